@@ -1,0 +1,1 @@
+//! The books of the clearing house and the rules that change them.

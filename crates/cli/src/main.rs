@@ -1,0 +1,3 @@
+//! The `twclear` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The clearing house: imports, steps and answers over MTS.

@@ -1,0 +1,1 @@
+//! Margin: parameters and positions in, an itemised requirement out.

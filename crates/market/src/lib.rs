@@ -1,0 +1,1 @@
+//! Ids, products, series, prices, money and the business calendar.

@@ -1,0 +1,1 @@
+//! The member's end: gateway, spool and Rust client.

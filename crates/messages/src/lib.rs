@@ -1,0 +1,1 @@
+//! The layouts, transactions and reply codes of the TAIFEX clearing interface.

@@ -1,0 +1,1 @@
+//! The MTS protocol: frames, ciphers, keys and both ends of a session, without I/O.

@@ -1,0 +1,1 @@
+//! Fixed-width records: pictures, code page 950 and errors that name the field.
