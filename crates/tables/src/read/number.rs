@@ -1,0 +1,134 @@
+//! Decimal text to a scaled integer, exactly or not at all.
+
+use crate::text::is_digits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(super) enum NumberError {
+    #[error("this is not a number")]
+    Malformed,
+    #[error("commas must separate groups of three digits, and decimals follow a point")]
+    Commas,
+    #[error("this is not a whole number")]
+    Fraction,
+    #[error("this has more decimals than the {0} allowed")]
+    Decimals(u32),
+    #[error("the number is too large")]
+    Overflow,
+    #[error("a spreadsheet has shortened this and digits may be lost; enter it in full, as text")]
+    Shortened,
+    #[error("between semicolons the point may mark thousands or decimals; write it without one")]
+    AmbiguousPoint,
+}
+
+/// Parses `text` as a count of 10<sup>-scale</sup>. Where `may_be_shortened`, an exponent that
+/// reaches beyond the digits written is refused: Excel saves 123456789012 as `1.23457E+11`.
+pub(super) fn scaled(text: &str, scale: u32, may_be_shortened: bool) -> Result<i64, NumberError> {
+    let (is_negative, unsigned) = split_sign(text);
+    let (digits, exponent) = split_exponent(unsigned)?;
+    let (whole, fraction) = split_at_byte(digits, |byte| byte == b'.').unwrap_or((digits, ""));
+    check_digits(whole, fraction)?;
+    let length = |digits: &str| i64::try_from(digits.len()).map_err(|_| NumberError::Overflow);
+    if may_be_shortened && exponent > length(fraction)? {
+        return Err(NumberError::Shortened);
+    }
+    let fraction = fraction.trim_end_matches('0');
+    let shift = i64::from(scale) + exponent - length(fraction)?;
+    let too_fine = if scale == 0 { NumberError::Fraction } else { NumberError::Decimals(scale) };
+    if shift < 0 && !fraction.is_empty() {
+        return Err(too_fine);
+    }
+    let magnitude = shifted(accumulate(whole, fraction)?, shift, too_fine)?;
+    let signed = if is_negative { -i128::from(magnitude) } else { i128::from(magnitude) };
+    i64::try_from(signed).map_err(|_| NumberError::Overflow)
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    match text.as_bytes() {
+        [b'(', .., b')'] => (true, &text[1..text.len() - 1]),
+        [b'-', ..] => (true, &text[1..]),
+        [b'+', ..] => (false, &text[1..]),
+        _ => (false, text),
+    }
+}
+
+fn split_exponent(text: &str) -> Result<(&str, i64), NumberError> {
+    let Some((digits, exponent)) = split_at_byte(text, |byte| matches!(byte, b'e' | b'E')) else {
+        return Ok((text, 0));
+    };
+    let exponent: i16 = exponent.parse().map_err(|_| NumberError::Malformed)?;
+    Ok((digits, exponent.into()))
+}
+
+/// On a few bytes this is several times faster than `split_once`. The byte must be ASCII.
+fn split_at_byte(text: &str, is_wanted: impl Fn(u8) -> bool) -> Option<(&str, &str)> {
+    let at = text.bytes().position(is_wanted)?;
+    Some((&text[..at], &text[at + 1..]))
+}
+
+fn check_digits(whole: &str, fraction: &str) -> Result<(), NumberError> {
+    let bytes = || whole.bytes().chain(fraction.bytes());
+    if !bytes().all(|byte| byte.is_ascii_digit() || byte == b',')
+        || !bytes().any(|byte| byte.is_ascii_digit())
+    {
+        return Err(NumberError::Malformed);
+    }
+    if !bytes().any(|byte| byte == b',') {
+        return Ok(());
+    }
+    let mut groups = whole.split(',');
+    let is_grouped = groups.next().is_some_and(is_leading_group)
+        && groups.all(|group| group.len() == 3)
+        && !fraction.contains(',');
+    if is_grouped { Ok(()) } else { Err(NumberError::Commas) }
+}
+
+/// Whether these digits could stand before the first thousands separator.
+pub(super) fn is_leading_group(digits: &str) -> bool {
+    digits.len() <= 3 && is_digits(digits) && !digits.starts_with('0')
+}
+
+fn accumulate(whole: &str, fraction: &str) -> Result<u64, NumberError> {
+    let mut digits = whole.bytes().chain(fraction.bytes()).filter(u8::is_ascii_digit);
+    digits
+        .try_fold(0_u64, |sum, digit| sum.checked_mul(10)?.checked_add((digit - b'0').into()))
+        .ok_or(NumberError::Overflow)
+}
+
+fn shifted(magnitude: u64, shift: i64, too_fine: NumberError) -> Result<u64, NumberError> {
+    let power = u32::try_from(shift.unsigned_abs()).ok().and_then(|by| 10_u64.checked_pow(by));
+    if magnitude == 0 {
+        Ok(0)
+    } else if shift >= 0 {
+        power.and_then(|power| magnitude.checked_mul(power)).ok_or(NumberError::Overflow)
+    } else {
+        let power = power.filter(|&power| magnitude.is_multiple_of(power));
+        power.map(|power| magnitude / power).ok_or(too_fine)
+    }
+}
+
+/// Whether a number from a semicolon-separated file is likely to use its point for thousands.
+/// `31.064` is taken for a rate where three decimals are allowed; `200.000` is doubtful anywhere.
+pub(super) fn has_doubtful_point(text: &str, scale: u32) -> bool {
+    split_sign(text).1.split_once('.').is_some_and(|(whole, fraction)| {
+        is_leading_group(whole)
+            && fraction.len() == 3
+            && is_digits(fraction)
+            && (scale < 3 || fraction == "000")
+    })
+}
+
+/// Whether a code has the shape that Excel gives to a long run of digits.
+pub(super) fn is_shortened_code(text: &str) -> bool {
+    split_at_byte(text, |byte| byte == b'+').is_some_and(|(before, exponent)| {
+        let digits = before.strip_suffix(['E', 'e']).unwrap_or_default();
+        is_digits(exponent) && digits.split('.').all(is_digits)
+    })
+}
+
+/// Takes off the `.0` that pandas puts on a column of digits that has gaps in it.
+pub(super) fn without_zero_fraction(text: &str) -> &str {
+    match split_at_byte(text, |byte| byte == b'.') {
+        Some((whole, "0" | "00")) if is_digits(whole) => whole,
+        _ => text,
+    }
+}

@@ -1,0 +1,66 @@
+//! Tells what a file is by its first bytes. Its name is often wrong.
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+
+pub(super) const HEAD_BYTES: u64 = 4096;
+pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+pub(super) fn is_zip(head: &[u8]) -> bool {
+    head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
+}
+
+/// Names a binary format that is not read.
+pub(super) fn foreign_format(head: &[u8]) -> Option<&'static str> {
+    const ARCHIVE: &str = "this is a gzip, 7z or RAR archive; unpack it, or use zip";
+    const UTF32: &str = "the encoding is UTF-32; save as CSV UTF-8";
+    const SIGNATURES: [(&[u8], &str); 7] = [
+        (
+            b"\xD0\xCF\x11\xE0",
+            "this is an old Excel file (.xls) or a workbook with a password; \
+             save it as .xlsx without a password, or as CSV",
+        ),
+        (b"%PDF-", "this is a PDF document, not a table"),
+        (b"\x1F\x8B", ARCHIVE),
+        (b"7z\xBC\xAF", ARCHIVE),
+        (b"Rar!\x1A", ARCHIVE),
+        (b"\xFF\xFE\0\0", UTF32),
+        (b"\0\0\xFE\xFF", UTF32),
+    ];
+    SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)).map(|&(_, cause)| cause)
+}
+
+/// Without a mark, UTF-16 shows in its separators and digits, each of which has a zero byte.
+pub(super) fn utf16(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    match head {
+        [0xFF, 0xFE, ..] => return Some(UTF_16LE),
+        [0xFE, 0xFF, ..] => return Some(UTF_16BE),
+        _ => {}
+    }
+    let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let (units, _) = head.as_chunks::<2>();
+    let little = units.iter().filter(|&&[low, high]| high == 0 && is_text(low)).count();
+    let big = units.iter().filter(|&&[high, low]| high == 0 && is_text(low)).count();
+    let is_utf16 = little.max(big) >= (units.len() / 16).max(2);
+    is_utf16.then_some(if little >= big { UTF_16LE } else { UTF_16BE })
+}
+
+/// Names a web page or an XML document.
+pub(super) fn markup(head: &[u8]) -> Option<&'static str> {
+    const HTML_TAGS: [&str; 7] =
+        ["<!doctype html", "<html", "<head", "<body", "<script", "<table", "<meta"];
+    let head = String::from_utf8_lossy(head.trim_ascii_start()).to_ascii_lowercase();
+    if head.starts_with('<') && HTML_TAGS.iter().any(|tag| head.contains(tag)) {
+        Some("this is an HTML page, not a table; a site sends one when it has no data or fails")
+    } else {
+        head.starts_with("<?xml").then_some("this is an XML document, not a table")
+    }
+}
+
+/// A title may start with a bracket too, so the next character has a say.
+pub(super) fn is_json(head: &[u8]) -> bool {
+    let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace());
+    matches!(
+        (marks.next(), marks.next()),
+        (Some(b'['), Some(b'{' | b'[' | b']' | b'"') | None) | (Some(b'{'), Some(b'"' | b'}'))
+    )
+}

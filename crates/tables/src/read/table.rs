@@ -1,0 +1,248 @@
+//! The rows below one header.
+
+use std::fmt;
+
+use super::cell::Row;
+use super::clutter::{self, TrailingCommas};
+use super::header::{Candidates, Match};
+use super::limits;
+use super::problem::{Origin, Problem, Problems};
+use super::record::{Medium, Record, Source};
+
+const QUOTE_ADVICE: &str = "a number such as 1,234 needs quotes around it";
+
+/// A table whose header has been found: a file, a sheet, or a member of a zip file.
+pub struct Table<'a> {
+    heading: Heading<'a>,
+    source: &'a mut dyn Source,
+    candidates: &'a Candidates<'a>,
+    notices: &'a mut Problems,
+    record: Record,
+    /// Rows that are footnotes if no data follows them.
+    notes: Vec<Problem>,
+    /// Positions under an empty header in which no value has been seen yet.
+    unnamed: Vec<usize>,
+    trailing_commas: TrailingCommas,
+    state: State,
+    has_rows: bool,
+}
+
+/// A header and what it says about the rows below it.
+#[derive(Debug)]
+pub(super) struct Heading<'a> {
+    pub(super) origin: Origin,
+    pub(super) origin_index: u32,
+    pub(super) matched: Match<'a>,
+    pub(super) header: Record,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    InRows,
+    AfterEmptyRow,
+    AtNextHeader,
+    Ended,
+}
+
+/// How the reading of a table ended.
+pub(super) struct Ending {
+    /// False too when the caller stopped before the end.
+    pub(super) is_empty: bool,
+    pub(super) next_header: Option<Record>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(
+        heading: Heading<'a>,
+        source: &'a mut dyn Source,
+        candidates: &'a Candidates<'a>,
+        notices: &'a mut Problems,
+    ) -> Self {
+        let Heading { header, matched, .. } = &heading;
+        let is_unnamed =
+            |&at: &usize| header.get(at).0.is_empty() && !matched.positions.contains(&Some(at));
+        Self {
+            unnamed: (0..header.width()).filter(is_unnamed).collect(),
+            heading,
+            source,
+            candidates,
+            notices,
+            record: Record::default(),
+            notes: Vec::new(),
+            trailing_commas: TrailingCommas::default(),
+            state: State::InRows,
+            has_rows: false,
+        }
+    }
+
+    /// See [`Problem::file`].
+    pub fn file(&self) -> &str {
+        &self.heading.origin.file
+    }
+
+    /// The index of the schema that the header fits, among those given to the reader. Of several
+    /// that fit, it is the one with the most columns present, and then the first.
+    pub fn schema(&self) -> usize {
+        self.heading.matched.index
+    }
+
+    /// Whether the file has this column of the schema.
+    pub fn has(&self, column: usize) -> bool {
+        self.heading.matched.positions.get(column).is_some_and(Option::is_some)
+    }
+
+    /// The headers that name no column of the schema, as written.
+    pub fn unused_headers(&self) -> impl Iterator<Item = &str> {
+        let Heading { header, matched, .. } = &self.heading;
+        let headers = header.cells().enumerate();
+        headers
+            .filter(|(at, text)| !text.is_empty() && !matched.positions.contains(&Some(*at)))
+            .map(|(_, text)| text)
+    }
+
+    /// A problem with the table as a whole.
+    pub fn problem(&self, cause: impl fmt::Display) -> Problem {
+        self.heading.origin.problem(0, cause)
+    }
+
+    /// The next row of data. Damaged rows on the way are added to `problems`.
+    pub fn next_row(&mut self, problems: &mut Problems) -> Option<Row<'_>> {
+        while self.advance(problems) {
+            if !self.skip_clutter(problems) && self.accept(problems) {
+                return Some(Row::new(&self.heading, &self.record));
+            }
+        }
+        self.release_notes();
+        None
+    }
+
+    pub(super) fn finish(self) -> Ending {
+        Ending {
+            is_empty: self.has_ended() && !self.has_rows,
+            next_header: (self.state == State::AtNextHeader).then_some(self.record),
+        }
+    }
+
+    fn has_ended(&self) -> bool {
+        matches!(self.state, State::AtNextHeader | State::Ended)
+    }
+
+    fn advance(&mut self, problems: &mut Problems) -> bool {
+        if self.has_ended() {
+            return false;
+        }
+        self.record.clear();
+        match self.source.next(&mut self.record) {
+            Ok(true) => return true,
+            Ok(false) => {}
+            Err(fault) => {
+                problems.push(self.heading.origin.problem(fault.line, fault.cause));
+                self.has_rows = true;
+            }
+        }
+        self.state = State::Ended;
+        false
+    }
+
+    fn skip_clutter(&mut self, problems: &mut Problems) -> bool {
+        if self.heading.origin.medium == Medium::Json || self.record.damage.is_some() {
+            return false;
+        }
+        if self.record.is_blank() {
+            self.state = State::AfterEmptyRow;
+            return true;
+        }
+        let follows_gap = std::mem::replace(&mut self.state, State::InRows) != State::InRows;
+        if clutter::repeats(&self.record, &self.heading.header) {
+            // What stood above it was the title of a new page.
+            self.release_notes();
+            self.trailing_commas = TrailingCommas::default();
+        } else if follows_gap && self.is_at_header() {
+            self.state = State::AtNextHeader;
+        } else if clutter::is_total(&self.record) {
+            self.notices.push(self.row_problem("skipped as a total"));
+        } else if clutter::is_note(&self.record, self.heading.matched.required_count) {
+            self.hold_note(problems);
+        } else {
+            return clutter::is_rule(&self.record);
+        }
+        true
+    }
+
+    fn is_at_header(&self) -> bool {
+        let matched = self.candidates.best(&self.record);
+        matched.is_some_and(|matched| matched.fits() && matched.named_count > 1)
+    }
+
+    fn hold_note(&mut self, problems: &mut Problems) {
+        if self.notes.len() < limits::MARGIN_ROWS {
+            self.notes.push(self.row_problem("skipped as a note"));
+        } else {
+            problems.push(self.row_problem("too many lines in a row are not rows of the table"));
+        }
+    }
+
+    fn release_notes(&mut self) {
+        self.notes.drain(..).for_each(|note| self.notices.push(note));
+    }
+
+    /// Checks the shape of a row that is meant as data.
+    fn accept(&mut self, problems: &mut Problems) -> bool {
+        self.has_rows = true;
+        for note in self.notes.drain(..) {
+            problems.push(note.with_cause("this stands among the rows but is not a whole row"));
+        }
+        if let Some(cause) = self.record.damage.take().or_else(|| self.misfit()) {
+            problems.push(self.row_problem(cause));
+            return false;
+        }
+        self.give_notices();
+        let Some(suspect) = self.shifted_row() else { return true };
+        let cause = format!("the row has more cells than the others; {QUOTE_ADVICE}");
+        problems.push(self.heading.origin.row_problem(&suspect, cause));
+        suspect.line != self.record.line
+    }
+
+    fn misfit(&self) -> Option<String> {
+        let (expected, width) = (self.heading.header.width(), self.record.width());
+        let cell_count = self.record.cell_count();
+        // Only text spells out the empty cells at the end of a row.
+        let is_text = self.heading.origin.medium == Medium::Text;
+        if width > expected {
+            let advice = if is_text { QUOTE_ADVICE } else { "give that column a header" };
+            Some(format!("the row has {width} cells but the header has {expected}; {advice}"))
+        } else if is_text && cell_count < expected {
+            Some(format!("the row has only {cell_count} of the header's {expected} cells"))
+        } else {
+            None
+        }
+    }
+
+    fn shifted_row(&mut self) -> Option<Record> {
+        if self.heading.origin.medium != Medium::Text {
+            return None;
+        }
+        self.trailing_commas.check(&self.record, self.heading.header.width())
+    }
+
+    fn give_notices(&mut self) {
+        if let Some(remark) = self.record.remark {
+            self.notices.push(self.row_problem(remark));
+        }
+        let record = &self.record;
+        for at in self.unnamed.extract_if(.., |&mut at| !record.get(at).0.is_empty()) {
+            let cause = format!("column {} has no header and is not read", at + 1);
+            self.notices.push(self.heading.origin.problem(record.line, cause));
+        }
+    }
+
+    fn row_problem(&self, cause: impl fmt::Display) -> Problem {
+        self.heading.origin.row_problem(&self.record, cause)
+    }
+}
+
+impl fmt::Debug for Table<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Table").field("heading", &self.heading).finish_non_exhaustive()
+    }
+}
