@@ -1,1 +1,13 @@
 //! Margin: parameters and positions in, an itemised requirement out.
+//!
+//! Strategy margin (策略基礎) has two stages. [`MarginTable::per_lot`] prices one lot of a series,
+//! once for the whole market. [`itemise`] then adds up one account's lots and pairs its long and
+//! short futures. Accounts never offset each other.
+
+mod account;
+mod lot;
+mod table;
+
+pub use account::{Holding, Item, itemise};
+pub use lot::{LotError, LotMargin, Quote};
+pub use table::{Charge, Component, Level, Levels, MarginTable};

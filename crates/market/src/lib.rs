@@ -1,1 +1,41 @@
 //! Ids, products, series, prices, money and the business calendar.
+//!
+//! These are the values that the books are kept in. Unlike the fields of a message, each is valid
+//! by construction: there is no blank firm and no wildcard month.
+//!
+//! The journal stores these types by the order of their fields and variants. A variant may be
+//! added at the end of an enum; any other change of shape needs a new journal format.
+
+mod calendar;
+mod code;
+mod currency;
+mod holder;
+mod ids;
+mod listed;
+mod money;
+mod product;
+mod products;
+mod quantity;
+mod scaled;
+mod series;
+
+pub use calendar::{Calendar, Day, Month, TimeOfDay, Week};
+pub use currency::Currency;
+pub use holder::{IdNumber, Identity};
+pub use ids::{AccountId, AccountNumber, FcmId, MemberId, ProductCode, Reference, TradeId};
+pub use listed::listed_products;
+pub use money::{Money, Price, Rate};
+pub use product::{Class, Expiry, Kind, Offset, Product, Round, Weekly};
+pub use products::{ProductClash, Products};
+pub use quantity::{Lots, Side};
+pub use series::{Contract, Right, Series, Strike};
+
+/// A text that is not the value it should be. The message says what was expected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Invalid(&'static str);
+
+/// A sum or product that is too large to hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("an amount is too large to hold")]
+pub struct Overflow;

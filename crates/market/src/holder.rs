@@ -1,0 +1,105 @@
+//! Who holds an account.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Invalid;
+use crate::code::{id, is_plain};
+
+/// The kind of an account's holder (身份碼). The list is open, and letter case matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity(u8);
+
+impl Identity {
+    /// An individual (自然人).
+    pub const INDIVIDUAL: Self = Self(b'1');
+    /// A firm's own trading (自營).
+    pub const OWN_TRADING: Self = Self(b'2');
+    /// An account for positions being disposed of (部位處理專戶).
+    pub const POSITION_HANDLING: Self = Self(b'5');
+    /// A cancelled account (註銷).
+    pub const CANCELLED: Self = Self(b'9');
+
+    /// Whether the holder is a Taiwanese company or person, whose id has a check digit.
+    pub fn is_domestic(self) -> bool {
+        (b'0'..=b'3').contains(&self.0)
+    }
+}
+
+impl FromStr for Identity {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        match text.as_bytes() {
+            [code] if code.is_ascii_alphanumeric() => Ok(Self(*code)),
+            _ => {
+                Err(Invalid("an identity code is one letter or digit, such as 1 for an individual"))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        char::from(self.0).fmt(formatter)
+    }
+}
+
+id! {
+    /// A national, resident or business id (身分證統一編號, 營利事業統一編號).
+    IdNumber[16],
+    |text| text.len() <= 10 && is_plain(text),
+    "an id number is up to 10 capital letters or digits"
+}
+
+impl IdNumber {
+    /// Whether this is a national, resident or business id with the right check digit.
+    pub fn checks_out(self) -> bool {
+        let text = self.as_str();
+        is_personal_id(text).or_else(|| is_business_id(text)).unwrap_or(false)
+    }
+}
+
+fn letter_number(letter: char) -> Option<u32> {
+    "ABCDEFGHJKLMNPQRSTUVXYWZIO".chars().zip(10..).find(|(at, _)| *at == letter).map(|(_, n)| n)
+}
+
+/// `None` if the text has not the shape of one.
+fn is_personal_id(text: &str) -> Option<bool> {
+    let mut characters = text.chars();
+    let first = letter_number(characters.next().filter(|_| text.len() == 10)?)?;
+    let second = characters.next()?;
+    let second = second.to_digit(10).or_else(|| Some(letter_number(second)? % 10))?;
+    let weighed = characters.zip([7, 6, 5, 4, 3, 2, 1, 1]);
+    let rest: Option<u32> = weighed.map(|(digit, by)| Some(digit.to_digit(10)? * by)).sum();
+    Some((first / 10 + first % 10 * 9 + second * 8 + rest?).is_multiple_of(10))
+}
+
+/// `None` if the text has not the shape of one.
+fn is_business_id(text: &str) -> Option<bool> {
+    let digits: Vec<u32> = text.chars().map(|digit| digit.to_digit(10)).collect::<Option<_>>()?;
+    let digits: [u32; 8] = digits.try_into().ok()?;
+    let products = digits.iter().zip([1, 2, 1, 2, 1, 2, 4, 1]).map(|(digit, by)| digit * by);
+    let sum: u32 = products.map(|product| product / 10 + product % 10).sum();
+    // A seventh digit 7 weighs 28, which has added 10 above; it may also count as 1.
+    Some(sum.is_multiple_of(5) || (digits[6] == 7 && (sum + 1).is_multiple_of(5)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_are_checked_as_published() {
+        let checks_out = |text: &str| text.parse::<IdNumber>().unwrap().checks_out();
+        for valid in ["A123456789", "AB23456789", "A800000014", "04595257", "12345670", "12345671"]
+        {
+            assert!(checks_out(valid), "{valid}");
+        }
+        for invalid in ["A123456788", "12345678", "A12345678", "1234567", "AAAAAAAAAA", "A"] {
+            assert!(!checks_out(invalid), "{invalid}");
+        }
+    }
+}
