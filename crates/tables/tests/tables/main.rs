@@ -1,0 +1,13 @@
+//! The reader and the writer, driven through files as their users drive them.
+
+#![cfg(test)]
+
+mod cells;
+mod containers;
+mod market;
+mod properties;
+mod refusals;
+mod saved_forms;
+mod schemas;
+mod support;
+mod writing;
