@@ -60,7 +60,12 @@ pub(crate) fn needs_guard(text: &str) -> bool {
 }
 
 /// Removes what keeps a cell as text in a spreadsheet: `="0001"`, `'0001` and our own guard.
+#[inline]
 pub(crate) fn unguard(text: &str) -> &str {
+    if matches!(text.as_bytes().first(), Some(b'\'' | b'=')) { strip_guard(text) } else { text }
+}
+
+fn strip_guard(text: &str) -> &str {
     if let Some(rest) = text.strip_prefix('\'') {
         let is_guard = needs_guard(rest) || rest.starts_with(|first: char| first.is_ascii_digit());
         return if is_guard { trim(rest) } else { text };

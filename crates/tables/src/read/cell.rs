@@ -104,8 +104,12 @@ impl<'a> Cell<'a> {
         Ok(code)
     }
 
-    /// A code in half-width characters. `201807.0` is `201807`, and `1.23E+11` is refused.
+    /// A code in half-width characters. One that was formatted as a number is restored where that
+    /// is certain: `201807.0` and `201,807` are `201807`, while `1.23E+11` is refused.
     pub fn code_keeping_case(self) -> Result<Cow<'a, str>, Problem> {
+        if self.is_plain() {
+            return Ok(Cow::Borrowed(self.written));
+        }
         let code = self.narrowed()?;
         if !code.bytes().all(|byte| byte.is_ascii_graphic())
             && self.text()?.contains(char::is_control)
@@ -115,10 +119,7 @@ impl<'a> Cell<'a> {
         if number::is_shortened_code(&code) {
             return Err(self.problem(NumberError::Shortened));
         }
-        Ok(match code {
-            Cow::Borrowed(code) => Cow::Borrowed(number::without_zero_fraction(code)),
-            Cow::Owned(code) => Cow::Owned(number::without_zero_fraction(&code).to_owned()),
-        })
+        Ok(number::digits_of_code(&code).map_or(code, Cow::Owned))
     }
 
     /// Exactly `width` digits, with the leading zeros put back that a spreadsheet dropped.
@@ -182,6 +183,13 @@ impl<'a> Cell<'a> {
     /// or number has one of its own, so here it comes off whatever the file.
     fn narrowed(self) -> Result<Cow<'a, str>, Problem> {
         self.value().map(|_| narrow(unguard(self.written)))
+    }
+
+    /// Most codes are letters and digits only, and one pass over them does for every check.
+    fn is_plain(self) -> bool {
+        self.written.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            && !matches!(self.kind, Kind::Rounded | Kind::Error)
+            && !self.is_blank()
     }
 }
 

@@ -31,6 +31,14 @@ const NOTE_OPENINGS: [&str; 17] = [
     "筆數",
 ];
 
+/// Whether a row starts with a date or a code such as F901000, as nearly all data does and no rule,
+/// total or note. Such rows are spared the other tests.
+pub(super) fn starts_with_code(row: &Record) -> bool {
+    let bytes = || row.get(0).0.bytes();
+    bytes().any(|byte| byte.is_ascii_digit())
+        && bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'/'))
+}
+
 /// A row of dashes. A lone `-` is a cell without a value.
 pub(super) fn is_rule(row: &Record) -> bool {
     let is_stroke = |character| matches!(character, '-' | '=' | '_' | '─' | '－' | '—' | '+' | ' ');
@@ -49,10 +57,7 @@ pub(super) fn is_total(row: &Record) -> bool {
     let Some(label) = cells.next() else { return false };
     let is_label = |total: &&str| key(label).filter(|&mark| mark != ':').eq(total.chars());
     let is_figure = |cell: &str| !cell.contains(|character: char| character.is_ascii_alphabetic());
-    // Dates and codes, with which nearly all rows start, are spared the comparisons.
-    !label.bytes().any(|byte| byte.is_ascii_digit())
-        && TOTALS.iter().any(is_label)
-        && cells.all(is_figure)
+    TOTALS.iter().any(is_label) && cells.all(is_figure)
 }
 
 /// Words for a human reader, in too few cells to be a row of the table.

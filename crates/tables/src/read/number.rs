@@ -125,6 +125,13 @@ pub(super) fn is_shortened_code(text: &str) -> bool {
     })
 }
 
+/// The digits of a code that has been written as a whole number.
+pub(super) fn digits_of_code(text: &str) -> Option<String> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    let is_whole = matches!(fraction, "0" | "00") && check_digits(whole, "").is_ok();
+    is_whole.then(|| whole.replace(',', ""))
+}
+
 /// Takes off the `.0` that pandas puts on a column of digits that has gaps in it.
 pub(super) fn without_zero_fraction(text: &str) -> &str {
     match split_at_byte(text, |byte| byte == b'.') {

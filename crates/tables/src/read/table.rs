@@ -159,6 +159,8 @@ impl<'a> Table<'a> {
             self.trailing_commas = TrailingCommas::default();
         } else if follows_gap && self.is_at_header() {
             self.state = State::AtNextHeader;
+        } else if clutter::starts_with_code(&self.record) {
+            return false;
         } else if clutter::is_total(&self.record) {
             self.notices.push(self.row_problem("skipped as a total"));
         } else if clutter::is_note(&self.record, self.heading.matched.required_count) {

@@ -143,7 +143,7 @@ fn codes_and_text() {
         |cell| cell.code().map(String::from),
         &[
             ("TXO", &[" txo ", "ＴｘＯ"]),
-            ("201807", &["201807.0", "=\"201807\""]),
+            ("201807", &["201807.0", "201,807", "201,807.00", "=\"201807\""]),
             ("買權", &["買權"]),
         ],
         &[("digits may be lost", &["1.23457E+11", "1E+11"]), ("line break", &["T\nX"])],
@@ -161,7 +161,7 @@ fn dropped_zeros_are_put_back() {
     check(
         |cell| cell.digits(7).map(String::from),
         &[("0000017", &["17", "17.0", "0000017", "'0000017", "１７"])],
-        &[("more than 7 digits", &["00000017"]), ("only digits", &["-17", "1.7", "1,700"])],
+        &[("more than 7 digits", &["00000017"]), ("only digits", &["-17", "1.7", "1,70"])],
     );
 }
 
