@@ -1,0 +1,36 @@
+//! Why the store cannot do something.
+
+use std::path::PathBuf;
+
+/// A failure of the store.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// The file is something other than a store.
+    #[error("{} is not a twclear host's store", .0.display())]
+    Foreign(PathBuf),
+    /// The store has a format that this release does not know.
+    #[error("the store was written by a newer twclear, in format {0}; this one reads up to {1}")]
+    Newer(u32, u32),
+    /// What was read is not what was written.
+    #[error("the store is damaged: {0}")]
+    Damaged(String),
+    /// The database or the disk under it failed.
+    #[error("the store failed: {0}")]
+    Unavailable(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+        match (error.sqlite_error_code(), &error) {
+            (Some(DatabaseCorrupt | NotADatabase), _)
+            | (
+                _,
+                rusqlite::Error::InvalidColumnType(..)
+                | rusqlite::Error::IntegralValueOutOfRange(..),
+            ) => Self::Damaged(error.to_string()),
+            _ => Self::Unavailable(error.into()),
+        }
+    }
+}
