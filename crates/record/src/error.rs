@@ -1,0 +1,121 @@
+//! Why a record cannot be read or written.
+
+use std::fmt;
+
+use crate::field::mask;
+use crate::{Field, Picture, cp950};
+
+/// Why a record cannot be read or written.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The record has a length that its layout cannot have, so no field can be trusted.
+    #[error("the record has {found} bytes, but needs {}", lengths(*least, *most, *between))]
+    Length {
+        /// The bytes given.
+        found: usize,
+        /// The layout's shortest form.
+        least: usize,
+        /// The layout's longest form.
+        most: usize,
+        /// Whether the lengths between those two are allowed too.
+        between: bool,
+    },
+    /// There is not one value for each field.
+    #[error("{found} values were given for {fields} fields")]
+    ValueCount {
+        /// The values given.
+        found: usize,
+        /// The layout's fields.
+        fields: usize,
+    },
+    /// Every bad field, in the record's order.
+    #[error("{}", joined(.0))]
+    Fields(Vec<FieldError>),
+}
+
+fn lengths(least: usize, most: usize, between: bool) -> String {
+    match (least == most, between) {
+        (true, _) => least.to_string(),
+        (false, true) => format!("{least} to {most}"),
+        (false, false) => format!("{least} or {most}"),
+    }
+}
+
+pub(crate) fn joined(problems: &[impl ToString]) -> String {
+    problems.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
+}
+
+/// One field that cannot be read or written.
+///
+/// Errors end up in logs, so personal data is masked when one is displayed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldError {
+    /// The field.
+    pub field: &'static Field,
+    /// Where the field starts in the record, counted from 0.
+    pub offset: usize,
+    /// The value. Bytes that are not text are given as `\xNN`.
+    pub value: String,
+    /// What is wrong with it.
+    pub cause: Cause,
+}
+
+impl FieldError {
+    /// An error at the field's own offset, for a rule that a picture cannot express.
+    pub fn new(field: &'static Field, value: impl fmt::Display, cause: Cause) -> Self {
+        Self { field, offset: field.offset(), value: value.to_string(), cause }
+    }
+}
+
+impl fmt::Display for FieldError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { field, offset, value, cause } = self;
+        let value = if field.is_personal() { &mask(value) } else { value };
+        write!(formatter, "{field} at byte {offset}, {value:?}: {cause}")
+    }
+}
+
+impl std::error::Error for FieldError {}
+
+/// What is wrong with a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Text that takes more bytes than there are.
+    #[error("takes {bytes} bytes, but only {width} fit")]
+    TooWide {
+        /// The bytes that the text takes.
+        bytes: usize,
+        /// The bytes that there are.
+        width: usize,
+    },
+    /// A number with too many digits before the point. A `-` counts as one.
+    #[error("too many digits for {0}")]
+    TooLarge(Picture),
+    /// A number that would have to be rounded.
+    #[error("more decimal places than {0} holds")]
+    TooPrecise(Picture),
+    /// A negative number where none is allowed.
+    #[error("must not be negative")]
+    Negative,
+    /// Something other than a number where one is due.
+    #[error("not a number")]
+    NotANumber,
+    /// A number where text is due.
+    #[error("a number where text is due")]
+    NotText,
+    /// Something other than a time in a clock field.
+    #[error("not a time as HH:MM:SS")]
+    NotATime,
+    /// A code with a character outside ASCII.
+    #[error("a code must be ASCII")]
+    NotAscii,
+    /// Bytes that are not code page 950. The offset counts from the start of the field.
+    #[error(transparent)]
+    Undecodable(#[from] cp950::DecodeError),
+    /// A character that code page 950 lacks.
+    #[error(transparent)]
+    Unencodable(#[from] cp950::EncodeError),
+}
