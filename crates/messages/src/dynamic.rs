@@ -150,7 +150,7 @@ impl AnyReply {
     pub fn to_records(&self) -> Result<Vec<Vec<u8>>, Error> {
         let message = self.transaction.reply();
         if let Some(table) = self.tables.iter().find(|it| !message.groups().contains(it.group)) {
-            let code = table.group.layout().name().to_owned();
+            let code = format!("{:02} ({})", table.group.code(), table.group.layout().name());
             return Err(Error::UnknownGroup { message: message.id(), code });
         }
         let mut rows = self.tables.iter().flat_map(|Table { group, rows }| {

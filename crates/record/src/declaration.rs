@@ -5,7 +5,7 @@ use crate::{Field, Form, Kind, Layout, Picture};
 /// Declares a record: a struct with public fields that implements [`Record`](crate::Record).
 ///
 /// A field is one line: `name: Type = "中文名稱" PICTURE;`. The type is `String`, `u64`, `i64`,
-/// [`Decimal`](crate::Decimal) or one made by [`code!`](crate::code), and a picture that does not
+/// [`Decimal`](crate::Decimal) or one made by [`code!`](crate::code!), and a picture that does not
 /// suit it fails to compile. The line's doc comment becomes [`Field::note`]. After the picture:
 ///
 /// | words | meaning |

@@ -18,7 +18,7 @@ pub enum Form {
     Decimal,
 }
 
-/// The run-time face of a field's Rust type. Each type made by [`code!`](crate::code) has its
+/// The run-time face of a field's Rust type. Each type made by [`code!`](crate::code!) has its
 /// own, as the constant `KIND`.
 #[derive(Clone, Copy, Debug)]
 pub struct Kind {
@@ -49,7 +49,7 @@ impl Kind {
     }
 }
 
-/// The words of a [`code!`](crate::code) declaration.
+/// The words of a [`code!`](crate::code!) declaration.
 #[doc(hidden)]
 impl Kind {
     pub const fn new(name: &'static str, form: Form, capacity: usize) -> Self {

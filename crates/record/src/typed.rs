@@ -3,7 +3,7 @@
 use crate::codec::{Reader, Writer};
 use crate::{Decimal, Error, Form, Kind, Layout};
 
-/// A struct declared with [`layout!`](crate::layout), which alone implements this trait.
+/// A struct declared with [`layout!`](crate::layout!), which alone implements this trait.
 pub trait Record: Part {
     /// The fields, for programs that learn them at run time.
     fn layout() -> &'static Layout;
