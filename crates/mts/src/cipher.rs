@@ -185,3 +185,57 @@ where
         DesOfb | IdeaOfb => ofb::OfbCore::inner_iv_init(schedule, vector).decrypt_blocks(blocks),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn enciphered(cipher: Cipher, key: u64, plain: &[u8]) -> Vec<u8> {
+        let (session, mut output) = (SessionCipher::new(cipher, &key.to_be_bytes()), Vec::new());
+        session.encipher(plain, &mut output);
+        assert_eq!(session.decipher(&output).unwrap(), plain);
+        output
+    }
+
+    /// FIPS PUB 81, tables B1 and C1. CBC's vector is folded into the first block, as ours is zero.
+    #[test]
+    fn des_gives_the_published_answers() {
+        let (key, mut plain) = (0x0123_4567_89ab_cdef, *b"Now is the time for all ");
+        let ecb = hex::encode(enciphered(Cipher::DesEcb, key, &plain));
+        assert!(ecb.starts_with("3fa40e8a984d48156a271787ab8883f9893d51ec4b563b53"));
+        let vector = 0x1234_5678_90ab_cdef_u64.to_be_bytes();
+        plain.iter_mut().zip(vector).for_each(|(byte, mask)| *byte ^= mask);
+        let cbc = hex::encode(enciphered(Cipher::DesCbc, key, &plain));
+        assert!(cbc.starts_with("e5c7cdde872bf27c43e934008c389c0f683788499a7c05f6"));
+    }
+
+    /// The worked example in Xuejia Lai's thesis. Its key is not a doubled one, so it is set directly.
+    #[test]
+    fn idea_gives_the_published_answer() {
+        let key = [0, 1, 0, 2, 0, 3, 0, 4, 0, 5, 0, 6, 0, 7, 0, 8];
+        let schedule = Schedule::Idea(Idea::new(&key.into()));
+        let mut output = Vec::new();
+        SessionCipher { cipher: Cipher::IdeaEcb, schedule }
+            .encipher(&[0, 0, 0, 1, 0, 2, 0, 3], &mut output);
+        assert!(hex::encode(output).starts_with("11fbed2b01986de5"));
+    }
+
+    #[test]
+    fn padding_fills_the_block_and_whole_blocks_gain_one() {
+        for &cipher in Cipher::ALL {
+            let lengths =
+                [0, 1, 7, 8, 9, 16].map(|bytes| enciphered(cipher, 1, &vec![9; bytes]).len());
+            assert_eq!(lengths, [0, 8, 8, 16, 16, 24]);
+        }
+    }
+
+    #[test]
+    fn names_give_the_modes_of_the_table() {
+        let names = "des-ecb des-cbc des-cfb des-ofb idea-ecb idea-cbc idea-cfb idea-ofb";
+        for (name, mode) in names.split(' ').zip(8..) {
+            let cipher: Cipher = name.parse().unwrap();
+            assert_eq!((cipher.mode(), cipher.to_string().as_str()), (mode, name));
+        }
+        assert!("aes-gcm".parse::<Cipher>().is_err());
+    }
+}

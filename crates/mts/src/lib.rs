@@ -29,6 +29,8 @@ mod message;
 mod profile;
 mod tap;
 mod time;
+#[cfg(test)]
+mod vectors;
 mod wire;
 
 pub use cipher::{Cipher, UnknownCipher};
