@@ -12,6 +12,9 @@ pub enum StoreError {
     /// The store has a format that this release does not know.
     #[error("the store was written by a newer twclear, in format {0}; this one reads up to {1}")]
     Newer(u32, u32),
+    /// The journal holds a kind of entry that this release does not know.
+    #[error("journal entry {0} was written by a newer twclear, and this one cannot read it")]
+    UnknownEntry(crate::Sequence),
     /// What was read is not what was written.
     #[error("the store is damaged: {0}")]
     Damaged(String),

@@ -68,15 +68,30 @@ impl Transaction<'_> {
         statement.query_and_then(params![member.as_str(), number.get()], read)?.next().transpose()
     }
 
-    /// Queues the reply to an answered request again, unless it is still queued. Says whether it did.
+    /// Queues the reply to an answered request again.
     pub fn answer_again(
         &self,
         member: MemberCode,
         number: RequestNumber,
+    ) -> Result<(), StoreError> {
+        let insert = "INSERT INTO outbox (member, number, repeated) VALUES (?, ?, 1)";
+        self.sql().prepare_cached(insert)?.execute(params![member.as_str(), number.get()])?;
+        Ok(())
+    }
+
+    /// Whether the reply of that number is queued, at or before that ticket.
+    pub fn is_queued(
+        &self,
+        member: MemberCode,
+        number: RequestNumber,
+        through: Ticket,
     ) -> Result<bool, StoreError> {
-        let insert = "INSERT INTO outbox (member, number, repeated) SELECT ?1, ?2, 1
-                      WHERE NOT EXISTS (SELECT 1 FROM outbox WHERE member = ?1 AND number = ?2)";
-        Ok(self.sql().prepare_cached(insert)?.execute(params![member.as_str(), number.get()])? == 1)
+        let query = "SELECT 1 FROM outbox WHERE member = ? AND number = ? AND ticket <= ?";
+        Ok(self.sql().prepare_cached(query)?.exists(params![
+            member.as_str(),
+            number.get(),
+            through.0
+        ])?)
     }
 
     /// The highest number that the member has used today.

@@ -103,9 +103,11 @@ fn replies_wait_for_their_member_until_the_day_ends() {
     assert_eq!(queue(one)[0].records, records(&["head", "", "row"]));
     assert!(queue(other).is_empty());
 
-    assert!(!transaction.answer_again(one, number).unwrap(), "it is still queued");
-    transaction.delivered(queue(one)[0].ticket).unwrap();
-    assert!(transaction.answer_again(one, number).unwrap());
+    let ticket = queue(one)[0].ticket;
+    assert!(transaction.is_queued(one, number, ticket).unwrap());
+    transaction.delivered(ticket).unwrap();
+    transaction.answer_again(one, number).unwrap();
+    assert!(!transaction.is_queued(one, number, ticket).unwrap());
     let order: Vec<_> = queue(one).iter().map(|it| (it.number.get(), it.repeated)).collect();
     assert_eq!(order, [(99, false), (500, true)]);
 

@@ -1,0 +1,224 @@
+//! The state of the clearing house on one business day.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+use twclear_margin::MarginTable;
+use twclear_market::{
+    AccountId, Calendar, Contract, Currency, Day, FcmId, MemberId, Month, Overflow, Price, Product,
+    Products, Rate, Round, Series,
+};
+
+use crate::party::Account;
+use crate::prices::Prices;
+use crate::{
+    Adjustment, BookedTrade, CashMovement, Fee, Fees, Firm, Holder, Ledger, Position, PriceOf,
+    Purse,
+};
+
+/// On its first day a host cannot know which days before it were holidays. The longest closure,
+/// the lunar new year, has put an expiry off by 12 days.
+const LONGEST_CLOSURE_DAYS: i16 = 21;
+
+/// How far the business day has got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Trades are taken.
+    Trading,
+    /// No more trades are taken.
+    TradingClosed,
+    /// The first round's products are settled (第一盤已結帳).
+    FirstRoundSettled,
+    /// All positions are settled (部位已結帳).
+    PositionsSettled,
+    /// Funds are settled too (款項已結帳).
+    FundsSettled,
+}
+
+impl Stage {
+    /// The stage that settling this round leads to.
+    pub(crate) fn after(round: Round) -> Self {
+        match round {
+            Round::First => Self::FirstRoundSettled,
+            Round::Second => Self::PositionsSettled,
+        }
+    }
+
+    /// Whether that round is settled by this stage.
+    pub fn has_settled(self, round: Round) -> bool {
+        self >= Self::after(round)
+    }
+}
+
+/// Everything that the clearing house knows today. It holds nothing of past days but what they
+/// carried forward, so its size does not grow with them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Books {
+    pub(crate) day: Day,
+    pub(crate) previous_day: Option<Day>,
+    pub(crate) stage: Stage,
+    pub(crate) calendar: Calendar,
+    pub(crate) products: Products,
+    pub(crate) margins: MarginTable,
+    pub(crate) rates: BTreeMap<(Currency, Currency), Rate>,
+    pub(crate) firms: BTreeMap<FcmId, Firm>,
+    pub(crate) accounts: BTreeMap<AccountId, Account>,
+    pub(crate) ledgers: BTreeMap<Purse, Ledger>,
+    pub(crate) prices: Prices,
+    pub(crate) previous_prices: Prices,
+    /// Contracts that expired here, until their month is long past.
+    pub(crate) expired: BTreeSet<Contract>,
+    pub(crate) trades: Vec<BookedTrade>,
+    pub(crate) cash: Vec<CashMovement>,
+    pub(crate) adjustments: Vec<Adjustment>,
+    pub(crate) fees: Vec<Fee>,
+    pub(crate) previous_fees: Vec<Fee>,
+}
+
+impl Books {
+    /// Empty books, without even products, on their first business day.
+    pub fn open(day: Day) -> Self {
+        Self {
+            day,
+            previous_day: None,
+            stage: Stage::Trading,
+            calendar: Calendar::default(),
+            products: Products::default(),
+            margins: MarginTable::default(),
+            rates: BTreeMap::new(),
+            firms: BTreeMap::new(),
+            accounts: BTreeMap::from([(AccountId::HOUSE, Account::default())]),
+            ledgers: BTreeMap::new(),
+            prices: Prices::default(),
+            previous_prices: Prices::default(),
+            expired: BTreeSet::new(),
+            trades: Vec::new(),
+            cash: Vec::new(),
+            adjustments: Vec::new(),
+            fees: Vec::new(),
+            previous_fees: Vec::new(),
+        }
+    }
+
+    /// The business day (營業日).
+    pub fn day(&self) -> Day {
+        self.day
+    }
+
+    /// How far it has got.
+    pub fn stage(&self) -> Stage {
+        self.stage
+    }
+
+    /// The products that are cleared.
+    pub fn products(&self) -> &Products {
+        &self.products
+    }
+
+    /// The margin table.
+    pub fn margins(&self) -> &MarginTable {
+        &self.margins
+    }
+
+    /// The firms, by code.
+    pub fn firms(&self) -> impl Iterator<Item = &Firm> {
+        self.firms.values()
+    }
+
+    /// The clearing members, by code.
+    pub fn members(&self) -> impl Iterator<Item = MemberId> {
+        self.firms().filter(|firm| firm.member.as_fcm() == firm.fcm).map(|firm| firm.member)
+    }
+
+    /// Whether that is a clearing member's code.
+    pub fn is_member(&self, member: MemberId) -> bool {
+        self.firms.get(&member.as_fcm()).is_some_and(|firm| firm.member == member)
+    }
+
+    /// The member that a firm clears through; `None` for an unknown firm.
+    pub fn member_of(&self, fcm: FcmId) -> Option<MemberId> {
+        let house = (fcm == AccountId::HOUSE.fcm).then_some(MemberId::HOUSE);
+        house.or_else(|| self.firms.get(&fcm).map(|firm| firm.member))
+    }
+
+    /// Who holds that account; `None` if there is no such account.
+    pub fn holder(&self, account: AccountId) -> Option<&Holder> {
+        self.accounts.get(&account)?.holder.as_ref()
+    }
+
+    /// An account's row for a series, if it has one today.
+    pub fn position(&self, account: AccountId, series: Series) -> Option<Position> {
+        self.accounts.get(&account)?.position(series)
+    }
+
+    /// A ledger, if money has ever moved in it.
+    pub fn ledger(&self, purse: Purse) -> Option<Ledger> {
+        self.ledgers.get(&purse).copied()
+    }
+
+    /// A price of today.
+    pub fn price(&self, of: PriceOf) -> Option<Price> {
+        self.prices.get(of)
+    }
+
+    /// The latest reference rate, whichever day it came.
+    pub fn rate(&self, from: Currency, to: Currency) -> Option<Rate> {
+        self.rates.get(&(from, to)).copied()
+    }
+
+    /// Today's trades, in the order that they were booked.
+    pub fn trades(&self) -> &[BookedTrade] {
+        &self.trades
+    }
+
+    /// The previous business day's fees, by member and product.
+    pub fn previous_fees(&self) -> &[Fee] {
+        &self.previous_fees
+    }
+
+    /// The previous business day's fees of one ledger.
+    pub fn previous_fees_of(&self, purse: Purse) -> Result<Fees, Overflow> {
+        let mut own = self.previous_fees.iter().filter(|fee| fee.purse == purse);
+        own.try_fold(Fees::default(), |sum, fee| sum.plus(fee.fees))
+    }
+
+    /// Whether today is the contract's last day: it has a final price, or the calendar has come to
+    /// the day on which it needs one.
+    pub fn expires_today(&self, product: &Product, contract: Contract) -> bool {
+        self.prices.get(PriceOf::Final(contract)).is_some()
+            || self.last_day(product, contract).is_some_and(|last| last <= self.day)
+    }
+
+    /// Whether the contract can no longer be traded.
+    pub fn has_expired(&self, product: &Product, contract: Contract) -> bool {
+        let gone_by = self.previous_day.unwrap_or(self.day.plus_days(-LONGEST_CLOSURE_DAYS));
+        let by_calendar = self.is_long_past(contract)
+            || self.last_day(product, contract).is_some_and(|last| last <= gone_by);
+        self.expired.contains(&contract)
+            || (by_calendar && self.prices.get(PriceOf::Final(contract)).is_none())
+    }
+
+    pub(crate) fn last_day(&self, product: &Product, contract: Contract) -> Option<Day> {
+        product.nominal_last_day(contract).map(|day| self.calendar.open_from(day))
+    }
+
+    pub(crate) fn is_long_past(&self, contract: Contract) -> bool {
+        contract.month < Month::from(self.day.plus_days(-LONGEST_CLOSURE_DAYS))
+    }
+
+    /// Every row of every account, the clearing house's own included.
+    pub(crate) fn all_positions(&self) -> impl Iterator<Item = (AccountId, Series, &Position)> {
+        self.accounts.iter().flat_map(|(id, account)| {
+            account.positions.iter().map(|(series, position)| (*id, *series, position))
+        })
+    }
+
+    /// The contracts in which any account has a row today.
+    pub(crate) fn held_contracts(&self) -> BTreeSet<Contract> {
+        let mut held = BTreeSet::new();
+        // `collect` would first copy and sort a million rows, to keep a few hundred.
+        held.extend(self.all_positions().map(|(_, series, _)| series.contract));
+        held
+    }
+}

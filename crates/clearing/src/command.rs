@@ -1,0 +1,125 @@
+//! What the operator may ask of the books.
+
+use std::fmt;
+
+use twclear_market::{Contract, Day, Price, Product, ProductCode, Series};
+
+use crate::{CashMovement, Event, ExchangeRate, Firm, MarginRow, NewAccount, Priced, Trade};
+
+/// A batch of rows, taken whole or not at all, or a step of the day. A row that the books already
+/// hold changes nothing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Command {
+    /// Add products or change their terms.
+    ListProducts(Vec<Product>),
+    /// Add or change firms.
+    ListFirms(Vec<Firm>),
+    /// Open accounts or correct their holders' details.
+    ListAccounts {
+        /// The accounts.
+        accounts: Vec<NewAccount>,
+        /// Whether account numbers and domestic ids must have the right check digits.
+        check_digits: bool,
+    },
+    /// Make days holidays.
+    AddHolidays(Vec<Day>),
+    /// Set rows of the margin table.
+    SetMargins(Vec<MarginRow>),
+    /// Set prices of today. Until its round is settled, a later price replaces an earlier.
+    SetPrices(Vec<Priced>),
+    /// Set reference rates.
+    SetRates(Vec<ExchangeRate>),
+    /// Pay cash in or take it out, in this order.
+    MoveCash(Vec<CashMovement>),
+    /// Book trades, in this order.
+    BookTrades(Vec<Trade>),
+    /// Run a step, after any earlier one that is still due.
+    Step(Step),
+}
+
+/// A step of the business day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// Revalue at the latest prices (洗價). It may run any number of times, and is never due.
+    Mark,
+    /// Take no more trades.
+    CloseTrading,
+    /// Settle and expire the first round's products (第一盤).
+    SettleFirstRound,
+    /// Settle and expire the second round's products (第二盤), which closes positions.
+    SettleSecondRound,
+    /// Close funds.
+    SettleFunds,
+    /// Carry the balances to that day or, without one, to the next on which the exchange is open.
+    NextDay(Option<Day>),
+}
+
+/// What follows from a command.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Decision {
+    /// To be journalled together and applied in order. Empty if the command changes nothing.
+    pub events: Vec<Event>,
+    /// The rows that the books already held.
+    pub unchanged_rows: usize,
+    /// What the operator should know.
+    pub notices: Vec<Notice>,
+}
+
+/// Something that did not stop a command, but that its operator should know.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Options were margined at a future's price, for want of their underlying's.
+    FutureForUnderlying {
+        /// The options.
+        options: ProductCode,
+        /// The future.
+        future: Series,
+        /// Its price.
+        price: Price,
+    },
+    /// A contract was traded after the last day that the calendar gives it.
+    Overdue {
+        /// The contract.
+        contract: Contract,
+        /// Its last day by the calendar.
+        last_day: Day,
+    },
+    /// A final price expires a contract before the last day that the calendar gives it.
+    Early {
+        /// The contract.
+        contract: Contract,
+        /// Its last day by the calendar.
+        last_day: Day,
+    },
+    /// In this many series, today's bought lots differ from its sold lots.
+    OneSided(usize),
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::FutureForUnderlying { options, future, price } => write!(
+                formatter,
+                "{options} has no price for its underlying, so its margin uses {future} at {price}"
+            ),
+            Self::Overdue { contract, last_day } => write!(
+                formatter,
+                "by the calendar {contract} expired on {last_day}; it is taken to expire today, \
+                 and needs a final price"
+            ),
+            Self::Early { contract, last_day } => write!(
+                formatter,
+                "by the calendar {contract} runs until {last_day}; its final price expires it today"
+            ),
+            Self::OneSided(series) => write!(
+                formatter,
+                "in {series} series the lots bought today differ from the lots sold; the books do \
+                 not balance until the other sides are imported"
+            ),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Listing firms and opening accounts.
+
+use std::collections::BTreeMap;
+
+use twclear_market::{AccountId, AccountNumber, FcmId, Identity, MemberId};
+
+use super::{Fault, Seen, Sifting};
+use crate::{Books, Cause, Decision, Event, Field, Firm, Ledger, NewAccount, Rejection};
+
+impl Books {
+    pub(super) fn list_firms(&self, firms: Vec<Firm>) -> Result<Decision, Rejection> {
+        // A branch may stand above its head office in the file.
+        let pairs = self.firms().chain(&firms).map(|firm| (firm.fcm, firm.member));
+        let members_after: BTreeMap<_, _> = pairs.collect();
+        let mut seen = Seen::new();
+        Sifting::of(firms, |firm| {
+            let repeated = seen.repeats(firm.fcm, firm.clone());
+            let repeated = repeated.map_err(|cause| Field::Fcm.holding(firm.fcm, cause))?;
+            self.check_firm(&firm, &members_after)?;
+            Ok((!repeated && self.firms.get(&firm.fcm) != Some(&firm)).then_some(firm))
+        })
+        .decide(Event::FirmsListed)
+    }
+
+    fn check_firm(&self, firm: &Firm, members: &BTreeMap<FcmId, MemberId>) -> Result<(), Fault> {
+        let Firm { fcm, member, .. } = *firm;
+        let reserved = [AccountId::HOUSE.fcm, MemberId::HOUSE.as_fcm()].contains(&fcm);
+        Field::Fcm.require(!reserved, fcm, Cause::Reserved)?;
+        let is_member = members.get(&member.as_fcm()) == Some(&member);
+        Field::Member.require(is_member, member, Cause::NoMember)?;
+        let shares = member.as_fcm().is_own_trading() && member.as_fcm() != fcm;
+        Field::Member.require(!shares, member, Cause::HouseAccountShared)?;
+
+        let Some(before) = self.member_of(fcm).filter(|before| *before != member) else {
+            return Ok(());
+        };
+        if let Some((client, _)) = members.iter().find(|(_, through)| through.as_fcm() == fcm) {
+            let leaves = member.as_fcm() != fcm;
+            Field::Member.require(!leaves, member, Cause::StillClears(*client))?;
+        }
+        let has_money = before.as_fcm() == fcm
+            && self.ledgers(before).any(|(_, ledger)| ledger != Ledger::default());
+        let mut accounts = self.accounts_of(fcm, AccountNumber::ALL);
+        let in_use = has_money || accounts.any(|(_, account)| !account.positions.is_empty());
+        Field::Member.require(!in_use, member, Cause::MemberInUse(before))
+    }
+
+    pub(super) fn list_accounts(
+        &self,
+        accounts: Vec<NewAccount>,
+        check_digits: bool,
+    ) -> Result<Decision, Rejection> {
+        let mut seen = Seen::new();
+        Sifting::of(&accounts, |account| {
+            let repeated = seen.repeats(account.id, &account.holder);
+            let repeated =
+                repeated.map_err(|cause| Field::Account.holding(account.id.number, cause));
+            if repeated? || self.holder(account.id) == Some(&account.holder) {
+                return Ok(None);
+            }
+            self.check_account(account)?;
+            if check_digits {
+                check_its_digits(account)?;
+            }
+            Ok(Some(account.clone()))
+        })
+        .decide(Event::AccountsListed)
+    }
+
+    fn check_account(&self, NewAccount { id, holder }: &NewAccount) -> Result<(), Fault> {
+        Field::Fcm.require(self.firms.contains_key(&id.fcm), id.fcm, Cause::NoFirm)?;
+        let held = self.accounts.get(id).filter(|account| !account.positions.is_empty());
+        let in_use = held.and_then(|account| account.holder.as_ref()).is_some_and(|before| {
+            before.id_number != holder.id_number || holder.identity == Identity::CANCELLED
+        });
+        Field::Account.require(!in_use, id.number, Cause::AccountInUse)
+    }
+}
+
+fn check_its_digits(NewAccount { id, holder }: &NewAccount) -> Result<(), Fault> {
+    if let Some(due) = id.wrong_check_digit() {
+        return Err(Field::Account.holding(id.number, Cause::CheckDigit(due)));
+    }
+    let sound = !holder.identity.is_domestic() || holder.id_number.checks_out();
+    Field::IdNumber.require(sound, holder.id_number, Cause::IdCheckDigit)
+}

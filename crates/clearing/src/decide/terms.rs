@@ -1,0 +1,110 @@
+//! The terms that clearing runs on: products, holidays, margins and reference rates.
+
+use std::collections::BTreeSet;
+
+use twclear_margin::{Charge, Component, Levels};
+use twclear_market::{Currency, Day, Kind, Money, Product, Rate};
+
+use super::{Fault, Seen, Sifting};
+use crate::{Books, Cause, Decision, Event, ExchangeRate, Field, MarginRow, Rejection};
+
+impl Books {
+    pub(super) fn list_products(&self, products: Vec<Product>) -> Result<Decision, Rejection> {
+        let is_future = |product: &&Product| product.kind == Kind::Future;
+        let futures = self.products.iter().chain(&products).filter(is_future);
+        let futures: BTreeSet<_> = futures.map(|product| product.code).collect();
+        let held = self.held_contracts().into_iter().filter_map(|it| self.products.get(it.product));
+        let held: BTreeSet<_> = held.map(|product| product.code).collect();
+        let (mut after, mut seen) = (self.products.clone(), Seen::new());
+        Sifting::of(products, |product| {
+            let code = product.code;
+            let fault = |cause| Field::Product.holding(code, cause);
+            let before = self.products.get(code).filter(|before| before.code == code);
+            if seen.repeats(code, product.clone()).map_err(fault)? || before == Some(&product) {
+                return Ok(None);
+            }
+            let sound =
+                product.multiplier > 0 && product.tax >= Rate::ZERO && product.fee >= Money::ZERO;
+            Field::Product.require(sound, code, Cause::BadTerms)?;
+            let mut others = product.future.into_iter().chain(product.offset.map(|it| it.against));
+            if let Some(unknown) = others.find(|other| !futures.contains(other)) {
+                return Err(fault(Cause::NoFuture(unknown)));
+            }
+            let in_use =
+                held.contains(&code) && before.is_some_and(|it| !values_alike(it, &product));
+            Field::Product.require(!in_use, code, Cause::ProductInUse)?;
+            after.insert(product.clone()).map_err(|clash| fault(Cause::Clash(clash)))?;
+            Ok(Some(product))
+        })
+        .decide(Event::ProductsListed)
+    }
+
+    pub(super) fn add_holidays(&self, days: Vec<Day>) -> Result<Decision, Rejection> {
+        let mut seen = BTreeSet::new();
+        Sifting::of(days, |day| {
+            let new = seen.insert(day) && !self.calendar.is_holiday(day);
+            Field::Day.require(!new || day != self.day, day, Cause::IsToday)?;
+            Ok(new.then_some(day))
+        })
+        .decide(Event::HolidaysAdded)
+    }
+
+    pub(super) fn set_margins(&self, rows: Vec<MarginRow>) -> Result<Decision, Rejection> {
+        let mut seen = Seen::new();
+        Sifting::of(rows, |row| {
+            self.check_margin(row)?;
+            let repeated = seen.repeats((row.product, row.component), row.charge);
+            let repeated = repeated.map_err(|cause| Field::Product.holding(row.product, cause))?;
+            let known = self.margins.get(row.product, row.component) == Some(row.charge);
+            Ok((!repeated && !known).then_some(row))
+        })
+        .decide(Event::MarginsSet)
+    }
+
+    fn check_margin(&self, row: MarginRow) -> Result<(), Fault> {
+        let product = self.products.get(row.product).filter(|product| product.code == row.product);
+        let product =
+            product.ok_or_else(|| Field::Product.holding(row.product, Cause::NoProduct))?;
+        let suits = (product.kind == Kind::Future) == (row.component == Component::Future);
+        Field::Component.require(suits, row.component, Cause::WrongComponent)?;
+        match row.charge {
+            Charge::Amount(levels) => check_levels(levels, Money::WIRE_MAX),
+            Charge::Rate(levels) => check_levels(levels, Rate::ONE),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn set_rates(&self, rows: Vec<ExchangeRate>) -> Result<Decision, Rejection> {
+        let mut seen = Seen::new();
+        Sifting::of(rows, |row| {
+            let ExchangeRate { from, to, rate } = row;
+            Field::Rate.require(rate > Rate::ZERO, rate, Cause::NotPositive)?;
+            // The messages show a rate as 9(4)V9(6).
+            let fits = rate.scaled() % 100 == 0 && rate.scaled() < 10_000 * Rate::ONE.scaled();
+            let quoted = from != to && (from == Currency::Usd || to == Currency::Twd);
+            Field::Rate.require(fits && quoted, rate, Cause::RateForm)?;
+            let repeated = seen.repeats((from, to), rate);
+            let repeated = repeated.map_err(|cause| Field::Rate.holding(rate, cause))?;
+            Ok((!repeated && self.rate(from, to) != Some(rate)).then_some(row))
+        })
+        .decide(Event::RatesSet)
+    }
+}
+
+/// Whether lots booked under one set of terms mean the same under the other.
+fn values_alike(one: &Product, other: &Product) -> bool {
+    let terms = |it: &Product| {
+        (it.kind, it.currency, it.multiplier, it.strike_decimals, it.round, it.expiry)
+    };
+    terms(one) == terms(other) && one.weeklies.iter().all(|weekly| other.weeklies.contains(weekly))
+}
+
+fn check_levels<T>(levels: Levels<T>, most: T) -> Result<(), Fault>
+where
+    T: Copy + Default + Ord + std::fmt::Display,
+{
+    let Levels { clearing, maintenance, initial } = levels;
+    let rising = [T::default(), clearing, maintenance, initial].is_sorted();
+    Field::Clearing.require(rising, clearing, Cause::LevelsOutOfOrder)?;
+    Field::Clearing.require(initial <= most, clearing, Cause::TooLarge)
+}

@@ -1,0 +1,174 @@
+//! Booking trades into positions.
+
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+use twclear_market::{AccountId, Identity, Lots, Money, Product, Series, Side, TradeId};
+
+use super::prices::lot_value;
+use super::{Fault, Sifting};
+use crate::{
+    BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
+    Rejection, Stage, Trade,
+};
+
+/// A trade, as the key that tells it from the day's others. Both sides of a trade may share an id,
+/// and so may the legs of a spread.
+struct Identified<'a>(&'a Trade);
+
+impl Identified<'_> {
+    fn key(&self) -> (TradeId, Side, Series) {
+        (self.0.id, self.0.side, self.0.series)
+    }
+}
+
+impl PartialEq for Identified<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Identified<'_> {}
+
+impl std::hash::Hash for Identified<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+/// The books as the command's earlier rows would leave them. Its hash maps are only ever looked
+/// into, so their order reaches no result.
+struct Booking<'a> {
+    books: &'a Books,
+    /// Today's trades so far, each with whether it was booked before this command.
+    known: FxHashMap<Identified<'a>, bool>,
+    products: FxHashMap<Series, &'a Product>,
+    positions: FxHashMap<(AccountId, Series), Position>,
+    ledgers: BTreeMap<Purse, Ledger>,
+    notices: BTreeSet<Notice>,
+}
+
+impl Books {
+    pub(super) fn book_trades(&self, trades: &[Trade]) -> Result<Decision, Rejection> {
+        let mut booking = Booking::new(self, trades.len());
+        let sifting = Sifting::of(trades, |trade| booking.take(trade));
+        if self.stage >= Stage::TradingClosed && !sifting.new.is_empty() {
+            return Err(Rejection::TradingClosed(self.day));
+        }
+        let one_sided = one_sided_series(self.trades.iter().chain(&sifting.new));
+        let mut notices: Vec<_> = std::mem::take(&mut booking.notices).into_iter().collect();
+        notices.extend((one_sided > 0).then_some(Notice::OneSided(one_sided)));
+        drop(booking);
+        Ok(Decision { notices, ..sifting.decide(Event::TradesBooked)? })
+    }
+}
+
+impl<'a> Booking<'a> {
+    fn new(books: &'a Books, rows: usize) -> Self {
+        let mut known = FxHashMap::default();
+        known.reserve(books.trades.len() + rows);
+        known.extend(books.trades.iter().map(|booked| (Identified(&booked.trade), true)));
+        Self {
+            books,
+            known,
+            products: FxHashMap::default(),
+            positions: FxHashMap::default(),
+            ledgers: books.ledgers.clone(),
+            notices: BTreeSet::new(),
+        }
+    }
+
+    fn take(&mut self, trade: &'a Trade) -> Result<Option<BookedTrade>, Fault> {
+        match self.known.entry(Identified(trade)) {
+            Entry::Occupied(earlier) if earlier.key().0 == trade => return Ok(None),
+            Entry::Occupied(earlier) => {
+                let cause =
+                    if *earlier.get() { Cause::BookedOtherwise } else { Cause::Contradicts };
+                return Err(Field::TradeId.holding(trade.id, cause));
+            }
+            Entry::Vacant(place) => place.insert(false),
+        };
+        let product = self.tradable(trade.series)?;
+        let value = value_of(trade, product)?;
+        let slot = match self.positions.entry((trade.account, trade.series)) {
+            Entry::Occupied(slot) => slot.into_mut(),
+            Entry::Vacant(slot) => slot.insert(open_position(self.books, trade)?),
+        };
+        let booked = BookedTrade { trade: *trade, value, closed: lots_closed(slot, trade) };
+        let mut position = *slot;
+        let fits = position.book(&booked).is_ok() && position.fits_a_row();
+        Field::Lots.require(fits, trade.lots, Cause::TooManyLots)?;
+
+        if let (Some(_), Some(member)) =
+            (trade.series.strike, self.books.member_of(trade.account.fcm))
+        {
+            let held =
+                self.ledgers.entry(Purse { member, currency: product.currency }).or_default();
+            let mut ledger = *held;
+            let fits = ledger.move_premium(trade.side, value).is_ok() && ledger.fits_a_row();
+            Field::Price.require(fits, trade.price, Cause::TooLarge)?;
+            *held = ledger;
+        }
+        *slot = position;
+        Ok(Some(booked))
+    }
+
+    fn tradable(&mut self, series: Series) -> Result<&'a Product, Fault> {
+        if let Some(product) = self.products.get(&series) {
+            return Ok(product);
+        }
+        let (books, contract) = (self.books, series.contract);
+        let product = books.product_of(series)?;
+        let last_day = books.last_day(product, contract);
+        let exists = last_day.is_some() || product.week_of(contract.product).is_none();
+        Field::Month.require(exists, contract.month, Cause::NoSuchWeek)?;
+        let open = !books.has_expired(product, contract);
+        Field::Month.require(open, contract.month, Cause::Expired(contract))?;
+        if let Some(last_day) = last_day.filter(|last_day| *last_day < books.day) {
+            self.notices.insert(Notice::Overdue { contract, last_day });
+        }
+        self.products.insert(series, product);
+        Ok(product)
+    }
+}
+
+/// The position that the trade lands in, if its account may trade.
+fn open_position(books: &Books, trade: &Trade) -> Result<Position, Fault> {
+    let AccountId { fcm, number } = trade.account;
+    let account = books.accounts.get(&trade.account);
+    let Some((account, holder)) = account.and_then(|it| Some((it, it.holder.as_ref()?))) else {
+        Field::Fcm.require(books.firms.contains_key(&fcm), fcm, Cause::NoFirm)?;
+        return Err(Field::Account.holding(number, Cause::NoAccount(fcm)));
+    };
+    Field::Account.require(holder.identity != Identity::CANCELLED, number, Cause::Cancelled)?;
+    Ok(account.position(trade.series).unwrap_or_default())
+}
+
+fn value_of(trade: &Trade, product: &Product) -> Result<Money, Fault> {
+    let day_traded_option =
+        trade.open_close == OpenClose::DayTrade && trade.series.strike.is_some();
+    Field::OpenClose.require(!day_traded_option, 2, Cause::DayTradeOption)?;
+    Field::Lots.require(!trade.lots.is_zero(), trade.lots, Cause::NotPositive)?;
+    let value = lot_value(product, trade.price)?.for_each(trade.lots);
+    let value = value.ok().filter(|value| *value <= Money::WIRE_MAX);
+    value.ok_or_else(|| Field::Lots.holding(trade.lots, Cause::TooLarge))
+}
+
+/// The lots that the trade closes on each side of the position.
+fn lots_closed(position: &Position, trade: &Trade) -> Lots {
+    let against = position.balance(trade.side.opposite());
+    match (trade.series.strike, trade.open_close) {
+        (Some(_), OpenClose::Open) => Lots::ZERO,
+        (Some(_), OpenClose::Close) => against.min(trade.lots),
+        _ => position.balance(trade.side).plus(trade.lots).map_or(against, |own| own.min(against)),
+    }
+}
+
+fn one_sided_series<'a>(trades: impl Iterator<Item = &'a BookedTrade>) -> usize {
+    let mut net = FxHashMap::<Series, i64>::default();
+    for BookedTrade { trade, .. } in trades {
+        *net.entry(trade.series).or_default() += trade.side.signed(trade.lots);
+    }
+    net.values().filter(|net| **net != 0).count()
+}

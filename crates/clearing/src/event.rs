@@ -1,0 +1,172 @@
+//! What the journal keeps.
+//!
+//! A stored event is read back by the order of variants and fields, here and in every type that
+//! one contains. So a released variant never changes: a new fact, or a new shape of an old one,
+//! is a new variant at the end.
+
+use serde::{Deserialize, Serialize};
+use twclear_margin::{Charge, Component};
+use twclear_market::{
+    AccountId, Contract, Currency, Day, Lots, Money, Price, Product, ProductCode, Rate, Reference,
+    Round, Series, Side, TimeOfDay,
+};
+
+use crate::{BookedTrade, Fees, Firm, Gains, NewAccount, Purse};
+
+/// A change to the books, with every amount that the rules worked out for it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Event {
+    /// The first business day began. This is a journal's first event, and only that.
+    Opened(Day),
+    /// Products were added or their terms changed.
+    ProductsListed(Vec<Product>),
+    /// Firms were added or changed.
+    FirmsListed(Vec<Firm>),
+    /// Accounts were opened or their holders' details changed.
+    AccountsListed(Vec<NewAccount>),
+    /// Days became holidays.
+    HolidaysAdded(Vec<Day>),
+    /// Rows of the margin table were set.
+    MarginsSet(Vec<MarginRow>),
+    /// Prices of today were set.
+    PricesSet(Vec<Priced>),
+    /// Reference rates were set.
+    RatesSet(Vec<ExchangeRate>),
+    /// Cash was paid in or taken out.
+    CashMoved(Vec<CashMovement>),
+    /// Trades were booked, in this order.
+    TradesBooked(Vec<BookedTrade>),
+    /// Lots were transferred or offset, or that was reversed.
+    Adjusted(Adjustment, Vec<Move>),
+    /// Every ledger was revalued. One that is not listed has no gains and needs no margin.
+    Valued(Vec<Valuation>),
+    /// Trading closed for the day.
+    TradingClosed,
+    /// A round was settled, and the lots of these contracts expired.
+    RoundSettled(Round, Vec<Contract>),
+    /// Funds closed for the day, with the fees that it had cost.
+    FundsSettled(Vec<Fee>),
+    /// Balances were carried to this business day.
+    DayStarted(Day),
+}
+
+/// A row of the margin table.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MarginRow {
+    /// The monthly product's code on the wire.
+    pub product: ProductCode,
+    /// Which of its figures.
+    pub component: Component,
+    /// The figure at the three levels.
+    pub charge: Charge,
+}
+
+/// What a price is the price of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum PriceOf {
+    /// A series' latest price, and in the end its settlement price (結算價).
+    Series(Series),
+    /// The underlying of a monthly product and its weeklies.
+    Underlying(ProductCode),
+    /// The final settlement price (最後結算價), which expires the contract today.
+    Final(Contract),
+}
+
+/// A price of today.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Priced {
+    /// What is priced.
+    pub of: PriceOf,
+    /// The price.
+    pub price: Price,
+}
+
+/// A reference rate (參考匯率): one unit of `from` buys `rate` units of `to`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ExchangeRate {
+    /// The currency priced.
+    pub from: Currency,
+    /// The currency that it is priced in.
+    pub to: Currency,
+    /// The price.
+    pub rate: Rate,
+}
+
+/// Cash paid in or, if negative, taken out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CashMovement {
+    /// Tells it from the member's other movements of the day.
+    pub reference: Reference,
+    /// The ledger that it moves.
+    pub purse: Purse,
+    /// How much.
+    pub amount: Money,
+}
+
+/// The result of a mark or settlement round for one ledger.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Valuation {
+    /// The ledger valued.
+    pub purse: Purse,
+    /// The day's gains so far.
+    pub gains: Gains,
+    /// The margin needed, net of relief.
+    pub required: Money,
+    /// What pairing long and short futures saved.
+    pub relief: Money,
+}
+
+/// What one product cost one member in fees.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fee {
+    /// Who pays, and in which currency.
+    pub purse: Purse,
+    /// The product's code on the wire.
+    pub product: ProductCode,
+    /// The fees.
+    pub fees: Fees,
+}
+
+/// A position transfer (部位調整) or offset (互抵) as it was asked for and granted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Adjustment {
+    /// Its number in the day, from 1 (申請編號).
+    pub number: u32,
+    /// When it was granted.
+    pub time: TimeOfDay,
+    /// The account that gives the lots (撥出).
+    pub from: AccountId,
+    /// The account that takes them (撥入): [`AccountId::HOUSE`] for an offset.
+    pub to: AccountId,
+    /// The series; for an offset, that of the larger future.
+    pub series: Series,
+    /// The side of the lots.
+    pub side: Side,
+    /// How many.
+    pub lots: Lots,
+    /// Whether it undoes that many lots of earlier ones (沖正).
+    pub reversal: bool,
+}
+
+/// What an adjustment left of one position: the day's new totals on one side.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Move {
+    /// The account.
+    pub account: AccountId,
+    /// The series.
+    pub series: Series,
+    /// The side that moved.
+    pub side: Side,
+    /// Its lots transferred in today.
+    pub moved_in: Lots,
+    /// Its lots transferred out today.
+    pub moved_out: Lots,
+    /// The position's closed lots.
+    pub closed: Lots,
+}

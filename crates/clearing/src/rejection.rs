@@ -1,0 +1,181 @@
+//! Why a command changes nothing.
+
+use std::fmt::Write;
+
+use twclear_margin::Component;
+use twclear_market::{
+    Contract, Currency, Day, FcmId, Lots, MemberId, Money, Overflow, Price, ProductClash,
+    ProductCode, Series,
+};
+
+/// Why a whole command was rejected.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// These rows are at fault, in the order of the rows.
+    #[error("{}", list(.0, "some rows are at fault"))]
+    Rows(Vec<RowFault>),
+    /// A step needs all of these.
+    #[error("{}", list(.0, "the step changed nothing, because it lacks"))]
+    Lacks(Vec<Lack>),
+    /// There are new trades, too late.
+    #[error("trading has closed for {0}, so no new trade can be booked before the next day")]
+    TradingClosed(Day),
+    /// There is new cash, too late.
+    #[error("funds are settled for {0}, so no new cash can move before the next day")]
+    FundsSettled(Day),
+    /// The next day is not later than today.
+    #[error("the next business day must come after {0}")]
+    NotLater(Day),
+    /// The result could not be shown to the member.
+    #[error("a figure of {0} in {1} would not fit the 12 digits that the messages have for it")]
+    LedgerTooWide(MemberId, Currency),
+    /// A sum is too large to hold.
+    #[error(transparent)]
+    Overflow(#[from] Overflow),
+}
+
+fn list(items: &[impl std::fmt::Display], heading: &str) -> String {
+    items.iter().fold(format!("{heading}:"), |mut text, item| {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "\n  {item}");
+        text
+    })
+}
+
+/// Something that a mark or settlement round cannot do without.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[non_exhaustive]
+pub enum Lack {
+    /// The series has no price.
+    #[error("a price for {0}")]
+    Price(Series),
+    /// The contract expires today and has no final price.
+    #[error("a final price for {0}, which expires today")]
+    FinalPrice(Contract),
+    /// Neither the options' underlying nor its future has a price.
+    #[error("a price for the underlying of {0}")]
+    Underlying(ProductCode),
+    /// The margin table lacks a row.
+    #[error("the {1} of {0} in the margin table")]
+    Margin(ProductCode, Component),
+}
+
+/// What is wrong with one row of a command.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("row {}, {field:?} {value}: {cause}", row + 1)]
+#[non_exhaustive]
+pub struct RowFault {
+    /// The row's place in the command, from 0.
+    pub row: usize,
+    /// The field to mend.
+    pub field: Field,
+    /// What it holds.
+    pub value: String,
+    /// What is wrong with that.
+    pub cause: Cause,
+}
+
+/// A field of a command's rows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each is the field of the same name")]
+pub enum Field {
+    Account,
+    Amount,
+    Clearing,
+    Component,
+    Day,
+    Fcm,
+    IdNumber,
+    Lots,
+    Member,
+    Month,
+    OpenClose,
+    Price,
+    Product,
+    Rate,
+    Reference,
+    Strike,
+    TradeId,
+}
+
+/// What is wrong with a field. The message of each variant is its description.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Cause {
+    #[error("an earlier row gives it other details")]
+    Contradicts,
+    #[error("it was already booked today with other details")]
+    BookedOtherwise,
+    #[error("there is no such firm; import it with the firms first")]
+    NoFirm,
+    #[error("{0} has no such account; import it with the accounts first")]
+    NoAccount(FcmId),
+    #[error("the account is cancelled")]
+    Cancelled,
+    #[error("it is no clearing member: a member is listed among the firms as clearing for itself")]
+    NoMember,
+    #[error("a member's own-trading account (999) clears for itself alone")]
+    HouseAccountShared,
+    #[error("{0} still clears through this member")]
+    StillClears(FcmId),
+    #[error("the firm has positions or money with {0}, so it cannot change its member")]
+    MemberInUse(MemberId),
+    #[error("this code is the clearing house's own")]
+    Reserved,
+    #[error("its check digit should be {0}")]
+    CheckDigit(u32),
+    #[error("it is no national, resident or business id, or its check digit is wrong")]
+    IdCheckDigit,
+    #[error("the account has positions, so it cannot pass to another holder or be cancelled")]
+    AccountInUse,
+    #[error("there is no such product; import it with the products first")]
+    NoProduct,
+    #[error("it refers to {0}, which is no listed future")]
+    NoFuture(ProductCode),
+    #[error(transparent)]
+    Clash(ProductClash),
+    #[error("its multiplier must be above zero, and its tax and fee not below")]
+    BadTerms,
+    #[error("it has positions, so its kind, currency, size, strikes, round and expiry must stay")]
+    ProductInUse,
+    #[error("it is a future, which has no right or strike")]
+    NotAnOption,
+    #[error("it is an option, which needs a right and a strike")]
+    NotAFuture,
+    #[error("the strikes of {0} are 5 digits, {1} of them decimals")]
+    StrikeDigits(ProductCode, u8),
+    #[error("{0} has expired")]
+    Expired(Contract),
+    #[error("that month has no such week")]
+    NoSuchWeek,
+    #[error("only a future can be a day trade")]
+    DayTradeOption,
+    #[error("it must be above zero")]
+    NotPositive,
+    #[error("it must not be zero")]
+    Zero,
+    #[error("it is too large: the result would not fit the field that members read it from")]
+    TooLarge,
+    #[error(
+        "the account would have more than {} lots in one column of this series",
+        Lots::ACCOUNT_MAX
+    )]
+    TooManyLots,
+    #[error("it is today's business day")]
+    IsToday,
+    #[error("a future has one margin, and an option has the values A, B and C")]
+    WrongComponent,
+    #[error("margins are not negative, and rise from clearing to maintenance to initial")]
+    LevelsOutOfOrder,
+    #[error("its round is already settled, at {0}")]
+    Settled(Price),
+    #[error("its round is already settled, without expiring it")]
+    SettledUnexpired,
+    #[error("only {0} can be withdrawn")]
+    BeyondWithdrawable(Money),
+    #[error("rates are quoted as USD/TWD, CNY/TWD and USD/CNY, with at most 6 decimals")]
+    RateForm,
+}

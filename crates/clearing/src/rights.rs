@@ -1,0 +1,66 @@
+//! Who may see and change whose data. Every transaction asks here, and nowhere else.
+
+use twclear_market::{FcmId, MemberId};
+use twclear_messages::ReplyCode;
+
+use crate::Books;
+use crate::codes::{
+    FIRM_CLEARS_ELSEWHERE, MEMBER_IS_NOT_SOURCE, NO_SUCH_FIRM, NO_SUCH_MEMBER, SOURCE_IS_NO_MEMBER,
+    require,
+};
+
+/// How far a transaction lets its sender reach, as section 3 of the specification says for each.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reach {
+    /// The firm itself and, from a head office, its branches (分公司).
+    Branches,
+    /// Those and, from a member, the firms that it clears (下手).
+    ClearedFirms,
+}
+
+impl Books {
+    /// Whether `source` reaches the data of `fcm`.
+    pub fn reaches(&self, source: FcmId, fcm: FcmId, reach: Reach) -> bool {
+        let clears = || self.firms.get(&fcm).is_some_and(|firm| firm.member.as_fcm() == source);
+        source.oversees(fcm) || (reach == Reach::ClearedFirms && clears())
+    }
+
+    /// The firms that clear through `member` and that `source` reaches: what 9999999 stands for.
+    pub fn firms_reached(
+        &self,
+        source: FcmId,
+        member: MemberId,
+        reach: Reach,
+    ) -> Result<Vec<FcmId>, ReplyCode> {
+        require(self.is_member(member), NO_SUCH_MEMBER)?;
+        let firms = self.firms_of(member).filter(|fcm| self.reaches(source, *fcm, reach));
+        Some(firms.collect::<Vec<_>>())
+            .filter(|firms| !firms.is_empty())
+            .ok_or(MEMBER_IS_NOT_SOURCE)
+    }
+
+    /// Checks that `source` is a clearing member, as the queries of a member's totals and money need.
+    pub fn check_source_is_member(&self, source: FcmId) -> Result<(), ReplyCode> {
+        require(
+            source.as_member().is_some_and(|member| self.is_member(member)),
+            SOURCE_IS_NO_MEMBER,
+        )
+    }
+
+    /// Checks that `member` is one of the sender's own: itself, or a head office's own trading.
+    pub fn check_own_member(&self, source: FcmId, member: MemberId) -> Result<(), ReplyCode> {
+        require(source.oversees(member.as_fcm()), MEMBER_IS_NOT_SOURCE)?;
+        require(self.is_member(member), NO_SUCH_MEMBER)
+    }
+
+    /// Checks that the firm exists and clears through that member.
+    pub fn check_clears(&self, member: MemberId, fcm: FcmId) -> Result<(), ReplyCode> {
+        require(self.is_member(member), NO_SUCH_MEMBER)?;
+        require(self.firms.get(&fcm).ok_or(NO_SUCH_FIRM)?.member == member, FIRM_CLEARS_ELSEWHERE)
+    }
+
+    pub(crate) fn firms_of(&self, member: MemberId) -> impl Iterator<Item = FcmId> {
+        self.firms().filter(move |firm| firm.member == member).map(|firm| firm.fcm)
+    }
+}

@@ -1,0 +1,51 @@
+//! One side of a trade.
+
+use serde::{Deserialize, Serialize};
+use twclear_market::{AccountId, Lots, Money, Price, Series, Side, TimeOfDay, TradeId};
+
+/// What a trade does to the position it lands in (開倉平倉碼). Futures net under every code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum OpenClose {
+    /// Code 0 (新倉): opens, so that an account may hold both sides of an option.
+    Open,
+    /// Code 1 (平倉): closes lots of the other side, and opens what is left over.
+    Close,
+    /// Code 2 (當沖): opens a day trade in a future.
+    DayTrade,
+    /// Code 9: nets the account's long and short lots.
+    Net,
+}
+
+/// What one account bought or sold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trade {
+    /// With the side and the series, this tells a trade from every other of the day.
+    pub id: TradeId,
+    /// When it was made.
+    pub time: TimeOfDay,
+    /// Whose it is.
+    pub account: AccountId,
+    /// What was traded.
+    pub series: Series,
+    /// Bought or sold.
+    pub side: Side,
+    /// How many.
+    pub lots: Lots,
+    /// At what price.
+    pub price: Price,
+    /// Whether it opens or closes.
+    pub open_close: OpenClose,
+}
+
+/// A trade with what the rules made of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BookedTrade {
+    /// The trade as it came.
+    pub trade: Trade,
+    /// The value of its lots at its price: for an option, the premium.
+    pub value: Money,
+    /// The lots that it closed on each side.
+    pub closed: Lots,
+}

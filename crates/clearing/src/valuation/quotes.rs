@@ -1,0 +1,177 @@
+//! What one lot of each series is worth and needs, worked out once for the whole market.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use twclear_margin::{Component, Level, LotMargin, Quote};
+use twclear_market::{Currency, Kind, Money, Overflow, Price, Product, Series};
+
+use crate::prices::Prices;
+use crate::{Books, Lack, Notice, PriceOf, Stage};
+
+/// What one lot gains from.
+#[derive(Clone, Copy)]
+pub(super) enum Worth {
+    /// The lot's value now and at yesterday's settlement.
+    Future { now: Money, yesterday: Money, expires: bool },
+    /// What exercising one lot brings: nothing unless it is in the money.
+    ExpiringOption { exercise: Money },
+    /// An option has no daily gain.
+    LiveOption,
+}
+
+/// The terms of one lot, or what they lack.
+pub(super) struct Terms {
+    pub(super) currency: Currency,
+    pub(super) worth: Result<Worth, Lack>,
+    /// `None` for a lot that expires now.
+    pub(super) margin: Option<Result<LotMargin, Vec<Lack>>>,
+}
+
+pub(super) struct Quotes<'a> {
+    books: &'a Books,
+    stage: Stage,
+    terms: FxHashMap<Series, Terms>,
+    notices: BTreeSet<Notice>,
+}
+
+impl<'a> Quotes<'a> {
+    pub(super) fn new(books: &'a Books, stage: Stage) -> Self {
+        Self { books, stage, terms: FxHashMap::default(), notices: BTreeSet::new() }
+    }
+
+    pub(super) fn notices(&self) -> Vec<Notice> {
+        self.notices.iter().copied().collect()
+    }
+
+    pub(super) fn terms(&mut self, series: Series) -> Result<&Terms, Overflow> {
+        if !self.terms.contains_key(&series) {
+            let terms = self.work_out(series)?;
+            self.terms.insert(series, terms);
+        }
+        Ok(&self.terms[&series])
+    }
+
+    fn work_out(&mut self, series: Series) -> Result<Terms, Overflow> {
+        let books = self.books;
+        let Some(product) = books.products.get(series.contract.product) else {
+            return Ok(Terms {
+                currency: Currency::Twd,
+                worth: Err(Lack::Price(series)),
+                margin: None,
+            });
+        };
+        let expires = self.settles(product) && books.expires_today(product, series.contract);
+        let price = if expires {
+            books
+                .prices
+                .get(PriceOf::Final(series.contract))
+                .ok_or(Lack::FinalPrice(series.contract))
+        } else {
+            self.price(product, series).ok_or(Lack::Price(series))
+        };
+        let worth = match price {
+            Ok(price) => Ok(self.worth(product, series, price, expires)?),
+            Err(lack) => Err(lack),
+        };
+        let margin = if expires { None } else { Some(self.margin(product, series, price)?) };
+        Ok(Terms { currency: product.currency, worth, margin })
+    }
+
+    /// Whether the product's prices must be today's, and final.
+    fn settles(&self, product: &Product) -> bool {
+        self.stage.has_settled(product.round)
+    }
+
+    fn price(&self, product: &Product, series: Series) -> Option<Price> {
+        let Books { prices, previous_prices, trades, stage, .. } = self.books;
+        let today = prices.get(PriceOf::Series(series));
+        if self.settles(product) {
+            return today;
+        }
+        // The first round must not wait for a product of the second that is new today.
+        let last_traded = || {
+            let mut trades = trades.iter().rev().map(|booked| &booked.trade);
+            (self.stage > *stage).then(|| trades.find(|it| it.series == series))?.map(|it| it.price)
+        };
+        today
+            .or_else(|| {
+                prices.get(PriceOf::Final(series.contract)).filter(|_| series.strike.is_none())
+            })
+            .or_else(|| previous_prices.get(PriceOf::Series(series)))
+            .or_else(last_traded)
+    }
+
+    fn worth(
+        &self,
+        product: &Product,
+        series: Series,
+        price: Price,
+        expires: bool,
+    ) -> Result<Worth, Overflow> {
+        Ok(match series.strike {
+            None => {
+                // A series without a price of yesterday was not held yesterday.
+                let yesterday = self.books.previous_prices.get(PriceOf::Series(series));
+                let yesterday = product.lot_value(yesterday.unwrap_or(price))?;
+                Worth::Future { now: product.lot_value(price)?, yesterday, expires }
+            }
+            Some(strike) if expires => {
+                Worth::ExpiringOption { exercise: product.lot_value(strike.in_the_money(price))? }
+            }
+            Some(_) => Worth::LiveOption,
+        })
+    }
+
+    fn margin(
+        &mut self,
+        product: &Product,
+        series: Series,
+        price: Result<Price, Lack>,
+    ) -> Result<Result<LotMargin, Vec<Lack>>, Overflow> {
+        let table = &self.books.margins;
+        let (components, underlying) = match product.kind {
+            Kind::Future => (&[Component::Future][..], None),
+            Kind::Option => (&[Component::A, Component::B][..], self.underlying(product, series)),
+        };
+        let missing = components.iter().filter(|it| table.get(product.code, **it).is_none());
+        let mut lacks: Vec<_> = missing.map(|it| Lack::Margin(product.code, *it)).collect();
+        lacks.extend(price.err());
+        if product.kind == Kind::Option && underlying.is_none() {
+            lacks.push(Lack::Underlying(product.code));
+        }
+        match price {
+            Ok(price) if lacks.is_empty() => {
+                let per_lot =
+                    table.per_lot(product, series, Quote { price, underlying }, Level::Clearing);
+                // All that it needs is there, so only its arithmetic can fail.
+                per_lot.map(Ok).map_err(|_| Overflow)
+            }
+            _ => Ok(Err(lacks)),
+        }
+    }
+
+    fn underlying(&mut self, options: &Product, series: Series) -> Option<Price> {
+        let Books { prices, previous_prices, stage, .. } = self.books;
+        let today = self.underlying_in(prices, options);
+        if today.is_some() || self.settles(options) {
+            return today;
+        }
+        // As with their price, options that are new today must not hold up the first round: until
+        // their own, they count as at the money.
+        let at_the_money = series.strike.filter(|_| self.stage > *stage).map(|strike| strike.price);
+        self.underlying_in(previous_prices, options).or(at_the_money)
+    }
+
+    fn underlying_in(&mut self, prices: &Prices, options: &Product) -> Option<Price> {
+        let mut codes = [options.code].into_iter().chain(options.future);
+        if let Some(price) = codes.find_map(|code| prices.get(PriceOf::Underlying(code))) {
+            return Some(price);
+        }
+        let futures = self.books.products.get(options.future?)?;
+        let lives = |(series, _): &(Series, _)| !self.books.expires_today(futures, series.contract);
+        let (future, price) = prices.months_of(futures.code).find(lives)?;
+        self.notices.insert(Notice::FutureForUnderlying { options: options.code, future, price });
+        Some(price)
+    }
+}
