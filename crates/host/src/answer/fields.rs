@@ -1,0 +1,157 @@
+//! Between the lenient fields of a message and the strict values of the books.
+
+use std::fmt::{Display, Write};
+use std::str::FromStr;
+
+use twclear_clearing::codes::{self, require};
+use twclear_clearing::{Books, Pick, Reach, SeriesFilter};
+use twclear_market::{
+    AccountId, Contract, Currency, FcmId, MemberId, Money, ProductCode, Right, Series, Side, Strike,
+};
+use twclear_messages::{ReplyCode, codes as wire, pieces};
+use twclear_record::Decimal;
+
+use super::Call;
+
+/// A value of the books as the field that shows it. Their ids are made to fit those fields.
+pub(super) fn wire<Field: FromStr + Default>(value: impl Display) -> Field {
+    let mut text = String::with_capacity(8);
+    write!(text, "{value}").ok().and_then(|()| text.parse().ok()).unwrap_or_default()
+}
+
+/// A field as a value of the books, or 26003 if it is blank, or else `otherwise`.
+pub(super) fn strict<T: FromStr>(text: &str, otherwise: ReplyCode) -> Result<T, ReplyCode> {
+    require(!text.is_empty(), codes::BLANK_FIELD)?;
+    text.parse().map_err(|_| otherwise)
+}
+
+pub(super) fn amount(money: Money) -> Decimal {
+    Decimal::new(money.scaled(), 2)
+}
+
+pub(super) fn wire_currency(currency: Currency) -> wire::Currency {
+    match currency {
+        Currency::Twd => wire::Currency::TWD,
+        Currency::Usd => wire::Currency::USD,
+        Currency::Cny => wire::Currency::CNY,
+        _ => wire::Currency::default(),
+    }
+}
+
+pub(super) fn side(side: wire::Side) -> Result<Side, ReplyCode> {
+    match side {
+        wire::Side::BUY => Ok(Side::Buy),
+        wire::Side::SELL => Ok(Side::Sell),
+        _ => Err(codes::BAD_SIDE),
+    }
+}
+
+pub(super) fn wire_side(side: Side) -> wire::Side {
+    if side == Side::Buy { wire::Side::BUY } else { wire::Side::SELL }
+}
+
+pub(super) fn wire_holder(member: MemberId, account: AccountId) -> pieces::Holder {
+    pieces::Holder { member: wire(member), fcm: wire(account.fcm), account: wire(account.number) }
+}
+
+pub(super) fn wire_series(books: &Books, series: Series) -> pieces::Series {
+    pieces::Series {
+        product: wire(series.contract.product),
+        right: series.strike.map(|strike| wire(strike.right.letter())).unwrap_or_default(),
+        month: wire(series.contract.month),
+        strike: books
+            .strike_digits(series)
+            .map(|digits| wire(format_args!("{digits:05}")))
+            .unwrap_or_default(),
+    }
+}
+
+impl Call<'_> {
+    /// The member field of a query that only a member may send, about itself.
+    pub(super) fn own_member(&self, member: wire::MemberCode) -> Result<MemberId, ReplyCode> {
+        self.books.check_source_is_member(self.source)?;
+        let member = strict(member.as_str(), codes::MEMBER_IS_NOT_SOURCE)?;
+        self.books.check_own_member(self.source, member).map(|()| member)
+    }
+
+    /// The member and firm fields of a query about one firm.
+    pub(super) fn firm(
+        &self,
+        member: wire::MemberCode,
+        fcm: wire::FcmCode,
+        reach: Reach,
+    ) -> Result<(MemberId, FcmId), ReplyCode> {
+        require(fcm != wire::FcmCode::ALL, codes::FIRM_WILDCARD)?;
+        let fcm = strict(fcm.as_str(), codes::NO_SUCH_FIRM)?;
+        require(self.books.reaches(self.source, fcm, reach), codes::ANOTHER_FIRMS_DATA)?;
+        let member = strict(member.as_str(), codes::NO_SUCH_MEMBER)?;
+        self.books.check_clears(member, fcm).map(|()| (member, fcm))
+    }
+
+    /// The member and firm fields of a query in which the firm may be 9999999.
+    pub(super) fn firms(
+        &self,
+        member: wire::MemberCode,
+        fcm: wire::FcmCode,
+        reach: Reach,
+    ) -> Result<(MemberId, Vec<FcmId>), ReplyCode> {
+        if fcm != wire::FcmCode::ALL {
+            return self.firm(member, fcm, reach).map(|(member, fcm)| (member, vec![fcm]));
+        }
+        let member = strict(member.as_str(), codes::NO_SUCH_MEMBER)?;
+        Ok((member, self.books.firms_reached(self.source, member, reach)?))
+    }
+
+    pub(super) fn filter(&self, asked: pieces::SeriesFilter) -> Result<SeriesFilter, ReplyCode> {
+        let pieces::SeriesFilter { product, right, month, strike } = asked;
+        Ok(SeriesFilter {
+            product: pick(product == wire::ProductCode::ALL, || self.product(product))?,
+            right: pick(right == wire::Right::ALL, || right_of(right))?,
+            month: pick(month == wire::Month::ALL, || strict(month.as_str(), codes::BAD_SERIES))?,
+            strike_digits: pick(strike == wire::Strike::ALL, || strike_digits(strike))?,
+        })
+    }
+
+    pub(super) fn series(&self, named: pieces::Series) -> Result<Series, ReplyCode> {
+        let (product, right) = (self.product(named.product)?, right_of(named.right)?);
+        let contract =
+            Contract { product, month: strict(named.month.as_str(), codes::BAD_SERIES)? };
+        let price = |digits| self.books.products().get(product)?.strike_from_digits(digits);
+        match (right, strike_digits(named.strike)?.and_then(price)) {
+            (None, None) => Ok(Series { contract, strike: None }),
+            (Some(right), Some(price)) => {
+                Ok(Series { contract, strike: Some(Strike { right, price }) })
+            }
+            _ => Err(codes::BAD_SERIES),
+        }
+    }
+
+    /// Only a product's code on the wire will do: `FITX`, and not `TX`.
+    fn product(&self, product: wire::ProductCode) -> Result<ProductCode, ReplyCode> {
+        let code = strict(product.as_str(), codes::BAD_SERIES)?;
+        self.books.products().get(code).map(|_| code).ok_or(codes::BAD_SERIES)
+    }
+}
+
+fn pick<T>(
+    is_wildcard: bool,
+    only: impl FnOnce() -> Result<T, ReplyCode>,
+) -> Result<Pick<T>, ReplyCode> {
+    if is_wildcard { Ok(Pick::All) } else { only().map(Pick::Only) }
+}
+
+fn right_of(right: wire::Right) -> Result<Option<Right>, ReplyCode> {
+    match right {
+        wire::Right::CALL => Ok(Some(Right::Call)),
+        wire::Right::PUT => Ok(Some(Right::Put)),
+        wire::Right::BLANK => Ok(None),
+        _ => Err(codes::BAD_SERIES),
+    }
+}
+
+/// A strike is five digits, with its leading zeros, or blank.
+fn strike_digits(strike: wire::Strike) -> Result<Option<u32>, ReplyCode> {
+    let text = strike.as_str();
+    let plain = text.len() == 5 && text.bytes().all(|byte| byte.is_ascii_digit());
+    require(plain || text.is_empty(), codes::BAD_SERIES).map(|()| text.parse().ok())
+}

@@ -1,0 +1,154 @@
+//! The columns and cells that several kinds of file share.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::str::FromStr;
+
+use twclear_market::{
+    Contract, Day, Kind, Lots, Money, Month, Price, Product, ProductCode, Products, Right, Series,
+    Strike, Week,
+};
+use twclear_tables::read::{Cell, Column, Problem, Problems};
+
+pub(crate) const DATE: Column<'_> =
+    Column::optional("date", &["日期", "交易日期", "成交日期", "營業日期", "最後結算日"]);
+pub(crate) const FCM: Column<'_> = Column::required("fcm", &["期貨商代號", "期貨商"]);
+pub(crate) const MEMBER: Column<'_> = Column::required("member", &["結算會員代號", "結算會員"]);
+pub(crate) const ACCOUNT: Column<'_> = Column::required("account", &["交易人帳號", "帳號"]);
+pub(crate) const PRODUCT: Column<'_> =
+    Column::required("product", &["商品代號", "商品", "商品別", "契約", "contract"]);
+pub(crate) const MONTH: Column<'_> = Column::required(
+    "month",
+    &["交割月份", "月份", "契約月份", "到期月份", "到期月份(週別)", "ContractMonth(Week)"],
+);
+pub(crate) const RIGHT: Column<'_> = Column::optional("right", &["買賣權別", "買賣權", "CallPut"]);
+pub(crate) const STRIKE: Column<'_> =
+    Column::optional("strike", &["履約價格", "履約價", "StrikePrice"]);
+
+/// The cell's code as any type that says for itself what is wrong with a text.
+pub(crate) fn parse<T: FromStr<Err: Display>>(cell: Cell<'_>) -> Result<T, Problem> {
+    parse_as(cell, &cell.code()?)
+}
+
+pub(crate) fn parse_as<T: FromStr<Err: Display>>(cell: Cell<'_>, text: &str) -> Result<T, Problem> {
+    text.parse().map_err(|cause| cell.problem(cause))
+}
+
+/// Puts back the leading zeros that a spreadsheet drops from a code that is all digits.
+pub(crate) fn zero_filled(code: Cow<'_, str>, width: usize) -> Cow<'_, str> {
+    let short = code.len() < width && code.bytes().all(|byte| byte.is_ascii_digit());
+    if short { format!("{code:0>width$}").into() } else { code }
+}
+
+/// An id that is a number, with eight digits or as many as it needs, however many zeros led it.
+pub(crate) fn same_however_saved(code: Cow<'_, str>) -> Cow<'_, str> {
+    let padded = code.len() > 8 && code.bytes().all(|byte| byte.is_ascii_digit());
+    zero_filled(if padded { code.trim_start_matches('0').to_owned().into() } else { code }, 8)
+}
+
+/// The code of a firm, member or account.
+pub(crate) fn seven<T: FromStr<Err: Display>>(cell: Cell<'_>) -> Result<T, Problem> {
+    parse_as(cell, &zero_filled(cell.code()?, 7))
+}
+
+/// The value that goes with the cell's word, in any letter case.
+pub(crate) fn one_of<T: Copy>(cell: Cell<'_>, choices: &[(&[&str], T)]) -> Result<T, Problem> {
+    let code = cell.code()?;
+    let names = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(&code));
+    choices.iter().find(|(words, _)| names(words)).map(|(_, value)| *value).ok_or_else(|| {
+        let known: Vec<_> = choices.iter().map(|(words, _)| words[0]).collect();
+        cell.problem(format_args!("it must be one of {}", known.join(", ")))
+    })
+}
+
+pub(crate) fn day(cell: Cell<'_>) -> Result<Day, Problem> {
+    cell.date()?.try_into().map_err(|cause| cell.problem(cause))
+}
+
+pub(crate) fn price(cell: Cell<'_>) -> Result<Price, Problem> {
+    cell.decimal(Price::DECIMALS).map(Price::from_scaled)
+}
+
+pub(crate) fn money(cell: Cell<'_>) -> Result<Money, Problem> {
+    cell.decimal(Money::DECIMALS).map(Money::from_scaled)
+}
+
+pub(crate) fn lots(cell: Cell<'_>) -> Result<Lots, Problem> {
+    let count = cell.integer()?;
+    let cause = if count > 0 { "it is too large" } else { "it must be above zero" };
+    u32::try_from(count)
+        .ok()
+        .filter(|count| *count > 0)
+        .map(Lots::new)
+        .ok_or_else(|| cell.problem(cause))
+}
+
+/// A product as a cell names it.
+#[derive(Clone, Copy)]
+pub(crate) struct Named<'a> {
+    pub(crate) product: &'a Product,
+    /// Its code on the wire: a weekly's, if the cell names one.
+    pub(crate) code: ProductCode,
+}
+
+impl<'a> Named<'a> {
+    pub(crate) fn find(products: &'a Products, code: &str) -> Option<Self> {
+        products.resolve(code.parse().ok()?).map(|(product, code)| Self { product, code })
+    }
+
+    /// The contract of a month such as `201807` or `201807W4`; `None` for a week that the product
+    /// does not have.
+    pub(crate) fn contract(self, (month, week): (Month, Option<Week>)) -> Option<Contract> {
+        let product = week.map_or(Some(self.code), |week| self.product.weekly_code(week))?;
+        (self.code == self.product.code || self.code == product)
+            .then_some(Contract { product, month })
+    }
+}
+
+pub(crate) fn month(cell: Cell<'_>) -> Result<(Month, Option<Week>), Problem> {
+    month_in(cell, &cell.code()?)
+}
+
+pub(crate) fn month_in(cell: Cell<'_>, text: &str) -> Result<(Month, Option<Week>), Problem> {
+    let read = || {
+        if let Some((year, month)) = text.split_once(['-', '/']).filter(|(year, _)| year.len() == 4)
+        {
+            return Some((format!("{year}{month:0>2}").parse().ok()?, None));
+        }
+        let (month, week) = text.split_at_checked(6)?;
+        Some((month.parse().ok()?, if week.is_empty() { None } else { Some(week.parse().ok()?) }))
+    };
+    read().ok_or_else(|| {
+        cell.problem("a month is written as 201807, and a week as 201807W4 or 201807F4")
+    })
+}
+
+/// The two months of a spread, such as `202309/202312`.
+pub(crate) fn spread_months(text: &str) -> Option<(&str, &str)> {
+    text.split_once('/').filter(|(near, _)| near.len() >= 6)
+}
+
+/// The series of a contract, with the right and strike that an option needs and a future refuses.
+pub(crate) fn series(
+    product: &Product,
+    contract: Contract,
+    [right, strike]: [Cell<'_>; 2],
+    problems: &mut Problems,
+) -> Option<Series> {
+    if product.kind == Kind::Future {
+        let Some(filled) = [right, strike].into_iter().find(|cell| !cell.is_blank()) else {
+            return Some(Series { contract, strike: None });
+        };
+        problems.push(
+            filled.problem(format_args!(
+                "{} is a future, which has no right or strike",
+                product.code
+            )),
+        );
+        return None;
+    }
+    let rights: [(&[_], _); 2] =
+        [(&["C", "call", "買權"], Right::Call), (&["P", "put", "賣權"], Right::Put)];
+    let (right, price) = (problems.keep(one_of(right, &rights)), problems.keep(price(strike)));
+    Some(Series { contract, strike: Some(Strike { right: right?, price: price? }) })
+}

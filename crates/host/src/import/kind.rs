@@ -1,0 +1,82 @@
+//! The kinds of file that a host imports.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// What a file holds. It parses from, and displays as, its name on the command line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImportKind {
+    /// Firms and the members that they clear through.
+    Firms,
+    /// Traders' accounts.
+    Accounts,
+    /// Products to add, or terms to override.
+    Products,
+    /// Days on which the exchange is closed.
+    Holidays,
+    /// The margin table.
+    Margins,
+    /// Trades, one row a side.
+    Trades,
+    /// Latest and settlement prices.
+    Prices,
+    /// Final settlement prices.
+    FinalPrices,
+    /// Deposits and withdrawals.
+    Cash,
+    /// Reference exchange rates.
+    Fx,
+}
+
+/// A name that is not that of an [`ImportKind`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("the kinds are {}", ImportKind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))]
+#[non_exhaustive]
+pub struct UnknownKind;
+
+impl ImportKind {
+    /// Every kind, in the order that a new host needs them.
+    pub const ALL: &[Self] = &[
+        Self::Firms,
+        Self::Accounts,
+        Self::Products,
+        Self::Holidays,
+        Self::Margins,
+        Self::Cash,
+        Self::Trades,
+        Self::Prices,
+        Self::FinalPrices,
+        Self::Fx,
+    ];
+
+    /// Its name on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Firms => "firms",
+            Self::Accounts => "accounts",
+            Self::Products => "products",
+            Self::Holidays => "holidays",
+            Self::Margins => "margins",
+            Self::Trades => "trades",
+            Self::Prices => "prices",
+            Self::FinalPrices => "final-prices",
+            Self::Cash => "cash",
+            Self::Fx => "fx",
+        }
+    }
+}
+
+impl FromStr for ImportKind {
+    type Err = UnknownKind;
+
+    fn from_str(name: &str) -> Result<Self, UnknownKind> {
+        Self::ALL.iter().copied().find(|kind| kind.name() == name).ok_or(UnknownKind)
+    }
+}
+
+impl fmt::Display for ImportKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}

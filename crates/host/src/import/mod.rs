@@ -1,0 +1,232 @@
+//! Importing files: from cells to a command, and from its faults back to cells.
+
+mod cash;
+pub(crate) mod cells;
+mod kind;
+mod margins;
+mod parties;
+mod prices;
+mod products;
+mod report;
+mod trades;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use twclear_clearing::{Books, Command, Field, Rejection, RowFault};
+use twclear_market::Day;
+use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
+
+pub use self::kind::{ImportKind, UnknownKind};
+pub use self::report::{ImportOptions, ImportReport, Progress, Skip};
+use crate::{HostError, House};
+
+/// How the rows of one kind of file become a command.
+trait Importer {
+    type Item;
+
+    /// The headers that the files may have. Faults are placed by the columns of the first.
+    const SCHEMAS: &[Schema<'static>];
+
+    /// Whether the first column is a date, by which only the business day's rows are taken.
+    const DATED: bool = false;
+
+    /// Adds the row's items to the sheet, or its problems, or why it is passed over.
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Self::Item>);
+
+    fn command(&self, items: Vec<Self::Item>) -> Command;
+}
+
+/// What has been read so far, and what is known of the table being read.
+struct Sheet<'a, T> {
+    books: &'a Books,
+    problems: &'a mut Problems,
+    taken: &'a mut Taken<T>,
+    /// Which of the importer's schemas the table has.
+    schema: usize,
+    /// Which of that schema's columns it has.
+    columns: Vec<bool>,
+}
+
+struct Taken<T> {
+    items: Vec<T>,
+    places: Vec<Place>,
+    skipped: BTreeMap<Skip, usize>,
+    notices: Vec<String>,
+}
+
+impl<T> Sheet<'_, T> {
+    /// Gives the value, or lists the problem. Every cell of a row goes through here before any is
+    /// needed, so that each bad one is listed.
+    fn keep<V>(&mut self, parsed: Result<V, Problem>) -> Option<V> {
+        self.problems.keep(parsed)
+    }
+
+    fn take(&mut self, row: Row<'_>, item: T) {
+        self.taken.items.push(item);
+        self.taken.places.push(row.place());
+    }
+
+    fn skip(&mut self, why: Skip) {
+        *self.taken.skipped.entry(why).or_default() += 1;
+    }
+}
+
+impl House {
+    /// Imports the files as one batch, all or nothing. Rows that the books hold change nothing.
+    pub fn import(
+        &mut self,
+        kind: ImportKind,
+        files: &[impl AsRef<Path>],
+        options: ImportOptions<'_>,
+    ) -> Result<ImportReport, HostError> {
+        let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
+        let check_digits = options.check_digits;
+        match kind {
+            ImportKind::Firms => self.run(parties::Firms, &files, options),
+            ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
+            ImportKind::Products => self.run(products::Products::default(), &files, options),
+            ImportKind::Holidays => self.run(products::Holidays, &files, options),
+            ImportKind::Margins => self.run(margins::Margins, &files, options),
+            ImportKind::Trades => self.run(trades::Trades, &files, options),
+            ImportKind::Prices => self.run(prices::Prices, &files, options),
+            ImportKind::FinalPrices => self.run(prices::FinalPrices, &files, options),
+            ImportKind::Cash => self.run(cash::Cash, &files, options),
+            ImportKind::Fx => self.run(cash::Rates, &files, options),
+        }
+    }
+
+    fn run<I: Importer>(
+        &mut self,
+        mut importer: I,
+        files: &[&Path],
+        options: ImportOptions<'_>,
+    ) -> Result<ImportReport, HostError> {
+        let books = self.books()?;
+        let (day, mut problems) = (books.day(), Problems::new());
+        let (items, places, skipped, notices) = Default::default();
+        let mut taken = Taken { items, places, skipped, notices };
+        let current = std::cell::Cell::new(Path::new(""));
+        let mut reader = Reader::new(I::SCHEMAS).on_progress(|done, total| {
+            options.report(Progress::Reading { file: current.get(), done, total });
+        });
+        for file in files {
+            current.set(file);
+            reader.read(file, &mut problems, |table, problems| {
+                let schema = table.schema();
+                let columns =
+                    (0..I::SCHEMAS[schema].columns().len()).map(|at| table.has(at)).collect();
+                let mut sheet = Sheet { books, problems, taken: &mut taken, schema, columns };
+                read_table(&mut importer, table, &mut sheet);
+            });
+        }
+
+        let Taken { items, places, skipped, mut notices } = taken;
+        let rows = items.len();
+        let command = importer.command(items);
+        let place = |faults, problems| place_faults(faults, &reader, &places, I::SCHEMAS, problems);
+        options.report(Progress::Booking { rows });
+        if !problems.is_empty() {
+            // The rows that could be read are checked too, so that one run lists every fault.
+            return Err(match books.decide(command) {
+                Err(Rejection::Rows(faults)) => place(faults, problems),
+                _ => problems.into(),
+            });
+        }
+        let mut change = self.change()?;
+        if change.books()?.day() != day {
+            let cause = "the business day changed while it was being read";
+            return Err(Problems::from(Problem::in_file(current.get().display(), cause)).into());
+        }
+        let decision = match change.execute(command) {
+            Err(HostError::Rejected(Rejection::Rows(faults))) => {
+                return Err(place(faults, problems));
+            }
+            other => other?,
+        };
+        change.commit()?;
+
+        notices.extend(reader.notices().iter().map(ToString::to_string));
+        notices.extend(decision.notices.iter().map(ToString::to_string));
+        let (unchanged, skipped) = (decision.unchanged_rows, skipped.into_iter().collect());
+        Ok(ImportReport { day, recorded: rows - unchanged, unchanged, skipped, notices })
+    }
+}
+
+fn read_table<I: Importer>(
+    importer: &mut I,
+    table: &mut Table<'_>,
+    sheet: &mut Sheet<'_, I::Item>,
+) {
+    // The exchange's own files have many columns that clearing has no use for.
+    let unused: Vec<_> = table.unused_headers().collect();
+    if (1..=2).contains(&unused.len()) {
+        let cause = format!("these columns were not read: {}", unused.join(", "));
+        sheet.taken.notices.push(table.problem(cause).to_string());
+    }
+    let (today, dated) = (sheet.books.day(), I::DATED && table.has(0));
+    let (mut other_days, mut has_today): (Option<(Day, Day)>, _) = (None, false);
+    while let Some(row) = table.next_row(sheet.problems) {
+        let day = if dated { sheet.keep(cells::day(row.cell(0))) } else { Some(today) };
+        if let Some(other) = day.filter(|day| *day != today) {
+            let (first, last) = other_days.unwrap_or((other, other));
+            other_days = Some((first.min(other), last.max(other)));
+            sheet.skip(Skip::OtherDay);
+        } else {
+            has_today = true;
+            importer.read(row, sheet);
+        }
+    }
+    if let Some((first, last)) = other_days.filter(|_| !has_today) {
+        let span = if first == last { format!("{first}") } else { format!("{first} to {last}") };
+        let cause = format!("no row is of the business day {today}; its rows are of {span}");
+        sheet.problems.push(table.problem(cause));
+    }
+}
+
+/// Lists the books' faults, each at its cell, among the problems found in reading.
+fn place_faults(
+    faults: Vec<RowFault>,
+    reader: &Reader<'_>,
+    places: &[Place],
+    schemas: &[Schema<'_>],
+    mut problems: Problems,
+) -> HostError {
+    for RowFault { row, field, value, cause, .. } in faults {
+        let name = column_name(field);
+        problems.push(match schemas[0].columns().iter().position(|column| column.name() == name) {
+            Some(column) => reader.cell_problem(places[row], column, value, cause),
+            None => reader.problem(places[row], format_args!("{value}: {cause}")),
+        });
+    }
+    let mut listed: Vec<_> = problems.iter().cloned().collect();
+    if listed.len() == problems.len() {
+        listed.sort_by(|one, other| (one.file(), one.line()).cmp(&(other.file(), other.line())));
+        problems = Problems::new();
+        listed.into_iter().for_each(|problem| problems.push(problem));
+    }
+    problems.into()
+}
+
+fn column_name(field: Field) -> &'static str {
+    match field {
+        Field::Account => "account",
+        Field::Amount => "amount",
+        Field::Clearing => "clearing",
+        Field::Component => "value",
+        Field::Day => "date",
+        Field::Fcm => "fcm",
+        Field::IdNumber => "id_number",
+        Field::Lots => "lots",
+        Field::Member => "member",
+        Field::Month => "month",
+        Field::OpenClose => "open_close",
+        Field::Price => "price",
+        Field::Product => "product",
+        Field::Rate => "rate",
+        Field::Reference => "reference",
+        Field::Strike => "strike",
+        Field::TradeId => "trade_id",
+        _ => "",
+    }
+}

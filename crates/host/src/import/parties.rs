@@ -1,0 +1,99 @@
+//! Files of firms and of accounts.
+
+use twclear_clearing::{Command, Firm, Holder, NewAccount};
+use twclear_market::AccountId;
+use twclear_record::cp950;
+use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
+
+use super::cells::{self, ACCOUNT, FCM, MEMBER};
+use super::{Importer, Sheet};
+
+/// The room that C09 and C12 have for an account's name (戶名).
+const NAME_BYTES_MAX: usize = 120;
+
+pub(super) struct Firms;
+
+impl Importer for Firms {
+    type Item = Firm;
+
+    const SCHEMAS: &[Schema<'static>] =
+        &[Schema::new("firms", &[FCM, MEMBER, Column::optional("name", &["名稱", "期貨商名稱"])])];
+
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Firm>) {
+        let [fcm, member, name] = row.cells();
+        let parsed = (
+            sheet.keep(cells::seven(fcm)),
+            sheet.keep(cells::seven(member)),
+            sheet.keep(name_in(name)),
+        );
+        if let (Some(fcm), Some(member), Some(name)) = parsed {
+            sheet.take(row, Firm { fcm, member, name });
+        }
+    }
+
+    fn command(&self, firms: Vec<Firm>) -> Command {
+        Command::ListFirms(firms)
+    }
+}
+
+pub(super) struct Accounts {
+    pub(super) check_digits: bool,
+}
+
+impl Importer for Accounts {
+    type Item = NewAccount;
+
+    const SCHEMAS: &[Schema<'static>] = &[Schema::new(
+        "accounts",
+        &[
+            FCM,
+            ACCOUNT,
+            Column::required("identity", &["身份碼", "身分碼", "戶別", "戶別(身份碼)"]),
+            Column::required(
+                "id_number",
+                &["身分證字號", "身分證統一編號", "統一編號", "身份證編號/營利事業統一編號"],
+            ),
+            Column::optional("name", &["戶名", "姓名", "名稱"]),
+        ],
+    )];
+
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, NewAccount>) {
+        let [fcm, number, identity, id_number, name] = row.cells();
+        let parsed = (
+            sheet.keep(cells::seven(fcm)),
+            sheet.keep(cells::seven(number)),
+            sheet.keep(
+                identity.code_keeping_case().and_then(|code| cells::parse_as(identity, &code)),
+            ),
+            // Only a business id is all digits, and it has eight.
+            sheet.keep(
+                id_number
+                    .code()
+                    .and_then(|code| cells::parse_as(id_number, &cells::zero_filled(code, 8))),
+            ),
+            sheet.keep(name_in(name)),
+        );
+        if let (Some(fcm), Some(number), Some(identity), Some(id_number), Some(name)) = parsed {
+            let holder = Holder { identity, id_number, name };
+            sheet.take(row, NewAccount { id: AccountId { fcm, number }, holder });
+        }
+    }
+
+    fn command(&self, accounts: Vec<NewAccount>) -> Command {
+        Command::ListAccounts { accounts, check_digits: self.check_digits }
+    }
+}
+
+/// A name that a message can carry whole.
+fn name_in(cell: Cell<'_>) -> Result<String, Problem> {
+    let name = cell.optional(Cell::text)?.unwrap_or_default();
+    if name.contains(char::is_control) {
+        return Err(cell.problem("a name cannot hold a line break or other control character"));
+    }
+    match cp950::encode(name).map_err(|cause| cell.problem(cause))?.len() {
+        ..=NAME_BYTES_MAX => Ok(name.to_owned()),
+        bytes => Err(cell.problem(format_args!(
+            "it is {bytes} bytes in code page 950, and a name has room for {NAME_BYTES_MAX}"
+        ))),
+    }
+}

@@ -1,0 +1,132 @@
+//! Files of prices: ours, and the exchange's daily reports and lists of final prices.
+
+use twclear_clearing::{Command, PriceOf, Priced};
+use twclear_market::Price;
+use twclear_tables::read::{Column, Row, Schema};
+
+use super::cells::{self, DATE, MONTH, Named, PRODUCT, RIGHT, STRIKE};
+use super::{Importer, Sheet, Skip};
+
+pub(super) struct Prices;
+
+/// The columns by which a daily report is known.
+const REPORT_COLUMNS: [usize; 2] = [6, 7];
+
+impl Importer for Prices {
+    type Item = Priced;
+
+    const SCHEMAS: &[Schema<'static>] = &[Schema::new(
+        "prices",
+        &[
+            DATE.or_unnamed_first(),
+            PRODUCT,
+            MONTH,
+            RIGHT,
+            STRIKE,
+            Column::required("price", &["結算價", "結算價格", "價格", "SettlementPrice"]),
+            Column::optional("session", &["交易時段", "TradingSession"]),
+            Column::optional("volume", &["成交量"]),
+        ],
+    )];
+
+    const DATED: bool = true;
+
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Priced>) {
+        let [_, product, month, right, strike, price, session] = row.cells();
+        let Some(code) = sheet.keep(product.code()) else { return };
+        let Some(named) = Named::find(sheet.books.products(), &code) else {
+            return sheet.skip(Skip::UnknownProduct);
+        };
+        // In a file of the operator's own, a missing price is a mistake.
+        let is_report = REPORT_COLUMNS.iter().any(|column| sheet.columns[*column]);
+        let is_spread = cells::spread_months(month.as_str()).is_some();
+        if is_report && (price.is_blank() || is_spread || session.as_str() == "盤後") {
+            return sheet.skip(Skip::NoPrice);
+        }
+        let (month_read, price) =
+            (sheet.keep(month.optional(cells::month)), sheet.keep(cells::price(price)));
+        let of = match month_read {
+            None => None,
+            Some(None) if right.is_blank() && strike.is_blank() => {
+                Some(PriceOf::Underlying(named.product.code))
+            }
+            Some(None) => {
+                sheet.keep(Err(month.problem("a series with a right or strike needs its month")))
+            }
+            Some(Some(month)) => {
+                let Some(contract) = named.contract(month) else {
+                    return sheet.skip(Skip::UnknownProduct);
+                };
+                let series =
+                    cells::series(named.product, contract, [right, strike], sheet.problems);
+                let strike = series.and_then(|series| series.strike);
+                if is_report
+                    && strike.is_some_and(|it| named.product.strike_digits(it.price).is_none())
+                {
+                    return sheet.skip(Skip::UnknownProduct);
+                }
+                series.map(PriceOf::Series)
+            }
+        };
+        match (of, price) {
+            (Some(PriceOf::Series(_)), Some(Price::ZERO)) => sheet.skip(Skip::ZeroPrice),
+            (Some(of), Some(price)) => sheet.take(row, Priced { of, price }),
+            _ => {}
+        }
+    }
+
+    fn command(&self, rows: Vec<Priced>) -> Command {
+        Command::SetPrices(rows)
+    }
+}
+
+pub(super) struct FinalPrices;
+
+impl Importer for FinalPrices {
+    type Item = Priced;
+
+    const SCHEMAS: &[Schema<'static>] = &[Schema::new(
+        "final prices",
+        &[
+            DATE,
+            PRODUCT,
+            MONTH,
+            Column::required(
+                "price",
+                &["最後結算價", "價格", "final_price", "FinalSettlementPrice"],
+            ),
+            STRIKE,
+            Column::optional("name", &["商品名稱"]),
+        ],
+    )];
+
+    const DATED: bool = true;
+
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Priced>) {
+        let [_, product, month, price, strike] = row.cells();
+        if !strike.is_blank() {
+            let cause = "a final price is the underlying's, for all strikes; is this a file of daily prices?";
+            return sheet.problems.push(strike.problem(cause));
+        }
+        // One row may name several products, as TX/MTX does.
+        let Some(codes) = sheet.keep(product.code()) else { return };
+        let find = |code: &str| Named::find(sheet.books.products(), code.trim());
+        let named: Vec<_> = codes.split('/').filter_map(find).collect();
+        if named.is_empty() {
+            return sheet.skip(Skip::UnknownProduct);
+        }
+        let parsed = (sheet.keep(cells::month(month)), sheet.keep(cells::price(price)));
+        let (Some(month), Some(price)) = parsed else { return };
+        let contracts: Vec<_> = named.iter().filter_map(|named| named.contract(month)).collect();
+        if contracts.is_empty() {
+            sheet.skip(Skip::UnknownProduct);
+        }
+        for contract in contracts {
+            sheet.take(row, Priced { of: PriceOf::Final(contract), price });
+        }
+    }
+
+    fn command(&self, rows: Vec<Priced>) -> Command {
+        Command::SetPrices(rows)
+    }
+}

@@ -1,0 +1,92 @@
+//! What an import is told, and what it tells.
+
+use std::fmt;
+use std::path::Path;
+
+use twclear_market::Day;
+
+/// How to import.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct ImportOptions<'a> {
+    /// Whether account numbers and domestic ids must have the right check digits; they must.
+    pub check_digits: bool,
+    /// Told how far the work has got.
+    pub progress: Option<&'a dyn Fn(Progress<'_>)>,
+}
+
+impl Default for ImportOptions<'_> {
+    fn default() -> Self {
+        Self { check_digits: true, progress: None }
+    }
+}
+
+impl ImportOptions<'_> {
+    pub(super) fn report(&self, progress: Progress<'_>) {
+        self.progress.inspect(|report| report(progress));
+    }
+}
+
+/// How far an import or a replay has got.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// A file is being read.
+    Reading {
+        /// Which.
+        file: &'a Path,
+        /// Its bytes so far.
+        done: u64,
+        /// Its bytes in all; 0 for a pipe.
+        total: u64,
+    },
+    /// The rows are being checked against the books and written.
+    Booking {
+        /// How many.
+        rows: usize,
+    },
+}
+
+/// What an import did.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ImportReport {
+    /// The business day.
+    pub day: Day,
+    /// The rows that changed the books.
+    pub recorded: usize,
+    /// The rows that the books already held.
+    pub unchanged: usize,
+    /// The rows that were passed over, counted by reason.
+    pub skipped: Vec<(Skip, usize)>,
+    /// What else the operator should know.
+    pub notices: Vec<String>,
+}
+
+/// Why a row was passed over. It displays as the end of "skipped 3 rows …".
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Skip {
+    /// It is dated another day.
+    OtherDay,
+    /// Its product, week or strike is not one that the host clears.
+    UnknownProduct,
+    /// Its currency is not one that the books are kept in.
+    OtherCurrency,
+    /// It is an after-hours or spread row of a daily report, which has no settlement price.
+    NoPrice,
+    /// Its price is 0, as a daily report shows on a series' last day.
+    ZeroPrice,
+}
+
+impl fmt::Display for Skip {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::OtherDay => "of other days",
+            Self::UnknownProduct => "of unknown products",
+            Self::OtherCurrency => "of other currencies",
+            Self::NoPrice => "without a settlement price (after hours, spreads)",
+            Self::ZeroPrice => "that show 0, as a series does on its last day",
+        })
+    }
+}

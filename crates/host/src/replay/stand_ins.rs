@@ -1,0 +1,134 @@
+//! The prices and margins that a replay supplies where the host has none.
+
+use std::collections::BTreeMap;
+
+use twclear_clearing::{Books, Command, MarginRow, PriceOf, Priced};
+use twclear_margin::{Charge, Component, Levels};
+use twclear_market::{Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Series};
+
+use super::execute;
+use super::tape::Close;
+use crate::HostError;
+use crate::house::Change;
+
+/// Made-up clearing margins, in hundredths of a per cent of a lot's value. Stock products get
+/// twice as much.
+const BASIS_POINTS: [(Component, i64); 3] =
+    [(Component::Future, 500), (Component::A, 500), (Component::B, 250)];
+
+type Closes = BTreeMap<Series, Close>;
+
+pub(super) fn supply(
+    change: &mut Change<'_>,
+    closes: &Closes,
+    notices: &mut Vec<String>,
+) -> Result<(), HostError> {
+    let books = change.books()?;
+    let (mut prices, mut margins) = (BTreeMap::new(), Vec::new());
+    for product in books.products().iter() {
+        let own = |series: &Series| {
+            books.products().get(series.contract.product).is_some_and(|it| it.code == product.code)
+        };
+        let own: Closes = closes
+            .iter()
+            .filter(|(series, _)| own(series))
+            .map(|(series, close)| (*series, *close))
+            .collect();
+        let Some(underlying) = underlying(books, product, closes, &own) else { continue };
+        if product.kind == Kind::Option {
+            prices.insert(PriceOf::Underlying(product.code), underlying);
+        }
+        for (series, close) in own {
+            prices.insert(PriceOf::Series(series), close.price);
+            if books.expires_today(product, series.contract) {
+                prices.insert(
+                    PriceOf::Final(series.contract),
+                    series.strike.map_or(close.price, |_| underlying),
+                );
+            }
+        }
+        margins.extend(
+            missing_margins(books, product, underlying)
+                .map_err(twclear_clearing::Rejection::from)?,
+        );
+    }
+
+    let prices = prices.into_iter().filter(|(of, _)| books.price(*of).is_none());
+    let prices: Vec<_> = prices.map(|(of, price)| Priced { of, price }).collect();
+    let count =
+        |of_kind: fn(&PriceOf) -> bool| prices.iter().filter(|row| of_kind(&row.of)).count();
+    let made_up = [
+        (
+            count(|of| matches!(of, PriceOf::Series(_))),
+            "settlement prices, from the last minute's trades or else the last trade",
+        ),
+        (
+            count(|of| matches!(of, PriceOf::Underlying(_))),
+            "prices of underlyings, from the nearest future or else the busiest strike",
+        ),
+        (
+            count(|of| matches!(of, PriceOf::Final(_))),
+            "final prices for contracts that expire today",
+        ),
+    ];
+    notices.extend(
+        made_up
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!("made up {count} {what}")),
+    );
+    let mut codes: Vec<_> = margins.iter().map(|row| row.product.as_str()).collect();
+    codes.dedup();
+    if !codes.is_empty() {
+        notices.push(format!("made up the margins of {}", codes.join(", ")));
+    }
+    execute(change, Command::SetPrices(prices))?;
+    execute(change, Command::SetMargins(margins)).map(drop)
+}
+
+/// The level of the product's market; `None` if it did not trade.
+fn underlying(books: &Books, product: &Product, all: &Closes, own: &Closes) -> Option<Price> {
+    let (busiest, close) = own.iter().max_by_key(|(_, close)| close.volume)?;
+    let nearest =
+        |future: ProductCode| all.iter().find(|(series, _)| series.contract.product == future);
+    Some(match busiest.strike {
+        None => close.price,
+        Some(strike) => (books.price(PriceOf::Underlying(product.code)))
+            .or_else(|| Some(nearest(product.future?)?.1.price))
+            .unwrap_or(strike.price),
+    })
+}
+
+fn missing_margins(
+    books: &Books,
+    product: &Product,
+    level: Price,
+) -> Result<Vec<MarginRow>, Overflow> {
+    let missing = BASIS_POINTS.into_iter().filter(|(component, _)| {
+        (*component == Component::Future) == (product.kind == Kind::Future)
+            && books.margins().get(product.code, *component).is_none()
+    });
+    let row = |(component, basis_points): (Component, i64)| {
+        // The three levels stand as 1 : 1.035 : 1.35.
+        let rate = |thousandths: i64| Rate::from_scaled(basis_points * thousandths * 10);
+        let charge = if product.class == Class::Stock {
+            Charge::Rate(Levels {
+                clearing: rate(2_000),
+                maintenance: rate(2_070),
+                initial: rate(2_700),
+            })
+        } else {
+            let amount = |thousandths| {
+                let cents = product.lot_value(level)?.at_rate(rate(thousandths))?.scaled();
+                Money::ONE.times(cents / Money::ONE.scaled())
+            };
+            Charge::Amount(Levels {
+                clearing: amount(1_000)?,
+                maintenance: amount(1_035)?,
+                initial: amount(1_350)?,
+            })
+        };
+        Ok(MarginRow { product: product.code, component, charge })
+    };
+    missing.map(row).collect()
+}

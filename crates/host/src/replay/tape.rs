@@ -1,0 +1,240 @@
+//! Reading the exchange's time-and-sales files (每筆成交資料).
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+use twclear_clearing::Books;
+use twclear_market::{Contract, Day, Kind, Lots, Price, Series, TimeOfDay};
+use twclear_tables::read::{Cell, Column, Place, Problem, Problems, Reader, Row, Schema};
+
+use crate::import::cells::{self, DATE, MONTH, Named, PRODUCT, RIGHT, STRIKE};
+use crate::{HostError, Progress};
+
+const TIME: Column<'_> = Column::required("time", &["成交時間"]);
+const PRICE: Column<'_> = Column::required("price", &["成交價格"]);
+const AUCTION: Column<'_> = Column::optional("auction", &["開盤集合競價"]);
+const QUANTITY_COLUMN: usize = 5;
+
+const SCHEMAS: [Schema<'_>; 2] = [
+    Schema::new(
+        "futures trades",
+        &[
+            DATE,
+            TIME,
+            PRODUCT,
+            MONTH,
+            PRICE,
+            Column::required("volume(B+S)", &["成交數量(B+S)"]),
+            Column::optional("near_price", &["近月價格"]),
+            Column::optional("far_price", &["遠月價格"]),
+            AUCTION,
+        ],
+    ),
+    Schema::new(
+        "options trades",
+        &[
+            DATE,
+            TIME,
+            PRODUCT,
+            MONTH,
+            PRICE,
+            Column::required("volume(B or S)", &["成交數量(B or S)"]),
+            RIGHT,
+            STRIKE,
+            AUCTION,
+        ],
+    ),
+];
+
+/// Lots that one made-up account will buy from another.
+#[derive(Clone, Copy)]
+pub(super) struct Fill {
+    pub(super) date: Option<Day>,
+    pub(super) time: TimeOfDay,
+    pub(super) series: Series,
+    pub(super) price: Price,
+    pub(super) lots: Lots,
+}
+
+/// How a series ended the day.
+#[derive(Clone, Copy)]
+pub(super) struct Close {
+    /// What it is settled at.
+    pub(super) price: Price,
+    pub(super) volume: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Tape {
+    pub(super) fills: Vec<Fill>,
+    pub(super) unknown_rows: usize,
+    pub(super) notices: Vec<String>,
+    /// The options file lists each side as a row, and a row on one side may meet several on the
+    /// other. These are the lots that still await their other side.
+    unmatched: FxHashMap<(Series, Price), (Lots, Place)>,
+    expired: BTreeSet<Contract>,
+}
+
+impl Tape {
+    pub(super) fn read(
+        books: &Books,
+        files: &[&Path],
+        report: &dyn Fn(Progress<'_>),
+    ) -> Result<Self, HostError> {
+        let (mut tape, mut problems) = (Self::default(), Problems::new());
+        let current = std::cell::Cell::new(Path::new(""));
+        let progress = |done, total| report(Progress::Reading { file: current.get(), done, total });
+        let mut reader = Reader::new(&SCHEMAS).on_progress(progress);
+        for file in files {
+            current.set(file);
+            reader.read(file, &mut problems, |table, problems| {
+                let kind = if table.schema() == 0 { Kind::Future } else { Kind::Option };
+                while let Some(row) = table.next_row(problems) {
+                    tape.read_row(books, row, kind, problems);
+                }
+            });
+        }
+        let mut unmatched: Vec<_> =
+            tape.unmatched.values().filter(|(lots, _)| !lots.is_zero()).collect();
+        unmatched.sort_by_key(|(_, place)| *place);
+        for (lots, place) in unmatched {
+            let cause = "no row has the other side of these lots; is the file cut short?";
+            problems.push(reader.cell_problem(*place, QUANTITY_COLUMN, lots, cause));
+        }
+        problems.into_result()?;
+        tape.notices.extend(reader.notices().iter().map(ToString::to_string));
+        tape.check(books).map(|()| tape)
+    }
+
+    fn check(&self, books: &Books) -> Result<(), HostError> {
+        if self.fills.is_empty() {
+            return Err(HostError::Replay(
+                "the files hold no trade in a product that the host clears".into(),
+            ));
+        }
+        let Some(contract) = self.expired.first() else { return Ok(()) };
+        let traded = self.fills.iter().filter_map(|fill| fill.date).max();
+        let advice = traded.map(|day| format!("; replay them on a host made with --date {day}"));
+        Err(HostError::Replay(format!(
+            "the files hold trades in {contract}, which has expired by the business day {}{}",
+            books.day(),
+            advice.unwrap_or_default()
+        )))
+    }
+
+    fn read_row(
+        &mut self,
+        books: &Books,
+        row: Row<'_>,
+        kind: Kind,
+        problems: &mut Problems,
+    ) -> Option<()> {
+        let [date, time, product, month, price, quantity, seventh, eighth] = row.cells();
+        let named = Named::find(books.products(), &problems.keep(product.code())?);
+        let Some(named) = named.filter(|named| named.product.kind == kind) else {
+            self.unknown_rows += 1;
+            return None;
+        };
+        let (date, time) = (problems.keep(date.optional(cells::day)), problems.keep(time.time()));
+        let (months, sides) = (problems.keep(month.code()), problems.keep(cells::lots(quantity)));
+        let (date, time, months, sides) = (date?, time?.into(), months?, sides?);
+
+        // A spread row gives the price of each leg, and counts both sides of both.
+        let legs = match cells::spread_months(&months).filter(|_| kind == Kind::Future) {
+            Some((near, far)) => [Some((near, seventh)), Some((far, eighth))],
+            None => [Some((&*months, price)), None],
+        };
+        let share = if legs[1].is_some() { 4 } else { 2 };
+        for (text, price) in legs.into_iter().flatten() {
+            let (month, price) =
+                (problems.keep(cells::month_in(month, text)), problems.keep(above_zero(price)));
+            let Some(contract) = named.contract(month?) else {
+                self.unknown_rows += 1;
+                return None;
+            };
+            if books.has_expired(named.product, contract) {
+                self.expired.insert(contract);
+            }
+            let (series, lots) = match kind {
+                Kind::Future => (
+                    Series { contract, strike: None },
+                    problems.keep(divided(quantity, sides, share))?,
+                ),
+                Kind::Option => {
+                    let series =
+                        cells::series(named.product, contract, [seventh, eighth], problems)?;
+                    (series, self.meet(series, price?, sides, row.place()))
+                }
+            };
+            if !lots.is_zero() {
+                self.fills.push(Fill { date, time, series, price: price?, lots });
+            }
+        }
+        Some(())
+    }
+
+    /// The lots of this row that are the other side of earlier rows. The rest await theirs.
+    fn meet(&mut self, series: Series, price: Price, lots: Lots, place: Place) -> Lots {
+        let waiting = self.unmatched.entry((series, price)).or_insert((Lots::ZERO, place));
+        let met = waiting.0.min(lots);
+        *waiting =
+            if lots > met { (lots.above(met), place) } else { (waiting.0.above(met), waiting.1) };
+        met
+    }
+
+    pub(super) fn sides(&self) -> usize {
+        self.fills.len() * 2
+    }
+
+    /// Each series' close: the volume-weighted price of its product's last minute, or else its own
+    /// last trade.
+    pub(super) fn into_closes(self) -> BTreeMap<Series, Close> {
+        let moment = |fill: &Fill| (fill.date, fill.time);
+        let mut last = BTreeMap::<Series, (Fill, u64)>::new();
+        for fill in &self.fills {
+            let (latest, volume) = last.entry(fill.series).or_insert((*fill, 0));
+            *volume += u64::from(fill.lots.count());
+            if moment(fill) >= moment(latest) {
+                *latest = *fill;
+            }
+        }
+        let mut bells = BTreeMap::new();
+        for (series, (fill, _)) in &last {
+            let bell = bells.entry(series.contract.product).or_insert(moment(fill));
+            *bell = moment(fill).max(*bell);
+        }
+        let mut last_minute = BTreeMap::<Series, Vec<_>>::new();
+        for fill in &self.fills {
+            let (date, bell) = bells[&fill.series.contract.product];
+            if fill.date == date && seconds(bell) - seconds(fill.time) < 60 {
+                last_minute.entry(fill.series).or_default().push((fill.price, fill.lots));
+            }
+        }
+        let close = |(series, (fill, volume)): (Series, (Fill, u64))| {
+            let average =
+                last_minute.get(&series).and_then(|trades| Price::weighted_average(trades));
+            (series, Close { price: average.unwrap_or(fill.price), volume })
+        };
+        last.into_iter().map(close).collect()
+    }
+}
+
+fn seconds(time: TimeOfDay) -> i32 {
+    time.parts().iter().fold(0, |sum, part| sum * 60 + i32::from(*part))
+}
+
+fn above_zero(cell: Cell<'_>) -> Result<Price, Problem> {
+    Some(cells::price(cell)?)
+        .filter(|price| *price > Price::ZERO)
+        .ok_or_else(|| cell.problem("it must be above zero"))
+}
+
+fn divided(cell: Cell<'_>, sides: Lots, share: u32) -> Result<Lots, Problem> {
+    let uneven = || {
+        cell.problem(format_args!(
+            "it counts {share} sides for each lot, so {share} must divide it"
+        ))
+    };
+    sides.count().is_multiple_of(share).then(|| Lots::new(sides.count() / share)).ok_or_else(uneven)
+}

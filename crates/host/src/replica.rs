@@ -1,0 +1,114 @@
+//! This process's copy of the books, kept in step with the journal.
+
+use twclear_clearing::{Books, Event};
+use twclear_store::{Blob, Format, Sequence, StoreError, Transaction};
+
+/// One [`Event`] in postcard.
+const ENTRY_FORMAT: Format = Format(1);
+
+/// [`Books`] in postcard. A snapshot only saves time: one of another format is passed over, and the
+/// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
+const SNAPSHOT_FORMAT: Format = Format(1);
+
+#[derive(Default)]
+pub(crate) struct Replica {
+    books: Option<Books>,
+    last: Sequence,
+    /// The books hold something that the journal may not, and are read again before the next use.
+    in_doubt: bool,
+}
+
+impl Replica {
+    /// The books as the whole journal gives them, without the snapshot.
+    pub(crate) fn rebuilt(transaction: &Transaction<'_>) -> Result<Self, StoreError> {
+        let mut replica = Self::default();
+        replica.read_tail(transaction)?;
+        Ok(replica)
+    }
+
+    /// Reads what others have written since the last call.
+    pub(crate) fn catch_up(&mut self, transaction: &Transaction<'_>) -> Result<&Books, StoreError> {
+        if self.in_doubt || self.books.is_none() {
+            *self = Self::default();
+            let snapshot = transaction.snapshot(read_snapshot)?.transpose()?.flatten();
+            if let Some((last, books)) = snapshot {
+                (self.last, self.books) = (last, Some(books));
+            }
+        }
+        self.read_tail(transaction)?;
+        self.books()
+    }
+
+    /// The books as of the last [`catch_up`](Self::catch_up) or [`record`](Self::record).
+    pub(crate) fn books(&self) -> Result<&Books, StoreError> {
+        self.books.as_ref().ok_or_else(|| StoreError::Damaged("the journal is empty".to_owned()))
+    }
+
+    pub(crate) fn last(&self) -> Sequence {
+        self.last
+    }
+
+    fn read_tail(&mut self, transaction: &Transaction<'_>) -> Result<(), StoreError> {
+        self.in_doubt = true;
+        transaction.entries_after(self.last, |entry| {
+            if entry.format != ENTRY_FORMAT {
+                return Err(StoreError::Newer(entry.format.0, ENTRY_FORMAT.0));
+            }
+            // Its checksum holds, so an entry that cannot be read is of a kind added since.
+            let event = postcard::from_bytes(entry.body)
+                .map_err(|_| StoreError::UnknownEntry(entry.sequence))?;
+            self.apply(entry.sequence, event)
+        })?;
+        self.in_doubt = false;
+        Ok(())
+    }
+
+    fn apply(&mut self, sequence: Sequence, event: Event) -> Result<(), StoreError> {
+        let damaged = |cause: &dyn std::fmt::Display| {
+            StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
+        };
+        match (&mut self.books, event) {
+            (Some(books), event) => books.apply(event).map_err(|misfit| damaged(&misfit))?,
+            (None, Event::Opened(day)) => self.books = Some(Books::open(day)),
+            (None, _) => return Err(damaged(&"they were never opened")),
+        }
+        self.last = sequence;
+        Ok(())
+    }
+
+    /// Journals the events and applies them. They count once [`commit`](Self::commit) succeeds.
+    pub(crate) fn record(
+        &mut self,
+        transaction: &Transaction<'_>,
+        events: impl IntoIterator<Item = Event>,
+    ) -> Result<(), StoreError> {
+        let unwritable = |error: postcard::Error| StoreError::Unavailable(error.into());
+        for event in events {
+            self.in_doubt = true;
+            let body = postcard::to_stdvec(&event).map_err(unwritable)?;
+            let starts_a_day = matches!(event, Event::DayStarted(_));
+            self.apply(transaction.append(self.last, ENTRY_FORMAT, &body)?, event)?;
+            if starts_a_day {
+                // The books are at their smallest now, and no start-up need read a past day.
+                let body = postcard::to_stdvec(self.books()?).map_err(unwritable)?;
+                transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &body)?;
+                transaction.forget_requests()?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn commit(&mut self, transaction: Transaction<'_>) -> Result<(), StoreError> {
+        transaction.commit()?;
+        self.in_doubt = false;
+        Ok(())
+    }
+}
+
+fn read_snapshot(snapshot: Blob<'_>) -> Result<Option<(Sequence, Books)>, StoreError> {
+    if snapshot.format != SNAPSHOT_FORMAT {
+        return Ok(None);
+    }
+    let unreadable = |error| StoreError::Damaged(format!("the snapshot cannot be read: {error}"));
+    Ok(Some((snapshot.sequence, postcard::from_bytes(snapshot.body).map_err(unreadable)?)))
+}

@@ -1,0 +1,227 @@
+//! One transaction of the store: all that members have sent since the last.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use twclear_market::{Day, TimeOfDay};
+use twclear_mts::host::{Event, Refusal, SessionId};
+use twclear_mts::{Ending, Fault, MemberCode, Message, Now, RequestNumber};
+use twclear_store::{StoreError, Ticket, Transaction};
+
+use super::{Line, Quota, Server};
+use crate::answer::{Answer, answer};
+use crate::replica::Replica;
+
+/// After MSG 126, the requests that were on their way behind the refused one must not overtake it.
+/// They are refused too, until it comes again or its member has had this long to give it up.
+const HOLD_UP: Duration = Duration::from_secs(10);
+
+/// What to tell a member once the batch is on disk.
+enum Verdict {
+    Taken(RequestNumber),
+    Refused(RequestNumber, Refusal),
+    Highest(RequestNumber),
+}
+
+struct Outcome {
+    day: Day,
+    /// Suspended, revoked or enrolled anew since the last batch.
+    barred: Vec<MemberCode>,
+    verdicts: Vec<(SessionId, Verdict)>,
+}
+
+struct Batch<'a> {
+    transaction: &'a Transaction<'a>,
+    replica: &'a mut Replica,
+    lines: &'a mut BTreeMap<SessionId, Line>,
+    quota: Quota,
+    now: Now,
+    outcome: Outcome,
+}
+
+impl Server {
+    /// `look` is whether to visit the store even if no event calls for it.
+    pub(super) fn run_batch(
+        &mut self,
+        events: Vec<Event>,
+        look: bool,
+        now: Now,
+    ) -> Result<(), StoreError> {
+        let events: Vec<_> =
+            events.into_iter().filter(|event| !self.note_delivery(event)).collect();
+        if events.is_empty() && !look {
+            return Ok(());
+        }
+        let Outcome { day, barred, verdicts } = self.transact(events, now)?;
+        self.announce(verdicts, now);
+        self.end_lapsed(day, &barred, now);
+        Ok(())
+    }
+
+    fn transact(&mut self, events: Vec<Event>, now: Now) -> Result<Outcome, StoreError> {
+        let writes =
+            |event: &Event| matches!(event, Event::Request { .. } | Event::HostKeyConfirmed { .. });
+        let writes = !self.delivered.is_empty() || events.iter().any(writes);
+        let (store, replica) = (&mut self.house.store, &mut self.house.replica);
+        let mut transaction = if writes { store.write()? } else { store.read()? };
+
+        let mut barred = Vec::new();
+        if transaction.changed_elsewhere()? || !self.door.knows_members() {
+            replica.catch_up(&transaction)?;
+            barred = self.door.review(&transaction)?;
+            self.lines.values_mut().for_each(|line| line.has_more = true);
+        }
+        self.delivered.iter().try_for_each(|ticket| transaction.delivered(*ticket))?;
+        let outcome = Outcome { day: replica.books()?.day(), barred, verdicts: Vec::new() };
+        let (lines, quota) = (&mut self.lines, self.quota);
+        let mut batch = Batch { transaction: &transaction, replica, lines, quota, now, outcome };
+        events.into_iter().try_for_each(|event| batch.handle(event))?;
+        let outcome = batch.outcome;
+        if writes {
+            replica.commit(transaction)?;
+            self.delivered.clear();
+            if std::mem::take(&mut self.store_is_failing) {
+                tracing::info!("the store is back");
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Whether the event is no more than a member's answer to a reply or broadcast.
+    fn note_delivery(&mut self, event: &Event) -> bool {
+        let (session, tag) = match *event {
+            // With MSG 118 a member says that it has this one already.
+            Event::Delivered { session, tag, .. }
+            | Event::Declined { session, tag, fault: Fault::DUPLICATE_NUMBER, .. } => {
+                (session, tag)
+            }
+            // A message that the member was too busy for waits for its next session.
+            Event::Declined { .. } | Event::SignOnFailed { .. } => return true,
+            _ => return false,
+        };
+        self.delivered.push(Ticket(tag.cast_signed()));
+        self.lines.entry(session).and_modify(|line| line.queued = line.queued.saturating_sub(1));
+        true
+    }
+
+    fn announce(&mut self, verdicts: Vec<(SessionId, Verdict)>, now: Now) {
+        for (session, verdict) in verdicts {
+            let in_turn = match verdict {
+                Verdict::Taken(number) => self.mts.acknowledge(session, number, now),
+                Verdict::Refused(number, why) => self.mts.refuse(session, number, why, now),
+                Verdict::Highest(number) => self.mts.answer_current_number(session, number, now),
+            };
+            if let Err(error) = in_turn {
+                tracing::error!("session {session} is ended: {error}");
+                self.mts.end_session(session, Ending::Disconnect, now);
+            }
+        }
+    }
+
+    fn end_lapsed(&mut self, day: Day, barred: &[MemberCode], now: Now) {
+        for member in barred {
+            tracing::warn!("{member} is no longer enrolled with the key that it had");
+            self.mts.end_member(*member, Ending::Fault(Fault::UNAUTHORISED), now);
+        }
+        if std::mem::replace(&mut self.day, day) != day {
+            tracing::info!("the business day is now {day}");
+            for (session, _) in self.lines.iter().filter(|(_, line)| line.day != day) {
+                self.mts.end_session(*session, Ending::EndOfDay, now);
+            }
+        }
+    }
+}
+
+impl Batch<'_> {
+    fn handle(&mut self, event: Event) -> Result<(), StoreError> {
+        match event {
+            Event::Opened { session, member, .. } => self.open(session, member)?,
+            Event::Ended { session, .. } => drop(self.lines.remove(&session)),
+            Event::HostKeyConfirmed { member, key, .. } => {
+                self.transaction.confirm_host_key(member, &key)?
+            }
+            Event::CurrentNumberWanted { session, member, .. } if self.is_live(session) => {
+                self.outcome
+                    .verdicts
+                    .push((session, Verdict::Highest(self.transaction.highest_number(member)?)));
+            }
+            Event::Request { session, message, .. } if self.is_live(session) => {
+                let verdict = self.request(session, &message)?;
+                self.outcome.verdicts.extend(verdict.map(|verdict| (session, verdict)));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A session of a past day, or of a barred member, gets no answer but its end.
+    fn is_live(&self, session: SessionId) -> bool {
+        self.lines.get(&session).is_some_and(|line| {
+            line.day == self.outcome.day && !self.outcome.barred.contains(&line.member)
+        })
+    }
+
+    fn open(&mut self, session: SessionId, member: MemberCode) -> Result<(), StoreError> {
+        let backlog = self.transaction.backlog(member)?;
+        let line = Line {
+            member,
+            day: self.outcome.day,
+            inherited: backlog.last,
+            sent: Ticket::default(),
+            has_more: backlog.queued > 0,
+            queued: backlog.queued,
+            stored_bytes: backlog.stored_bytes,
+            held_up: None,
+        };
+        self.lines.insert(session, line);
+        Ok(())
+    }
+
+    fn request(
+        &mut self,
+        session: SessionId,
+        message: &Message,
+    ) -> Result<Option<Verdict>, StoreError> {
+        let Some(line) = self.lines.get_mut(&session) else { return Ok(None) };
+        let (member, number) = (line.member, message.number);
+        let earlier = self.transaction.request(member, number)?;
+        if earlier.as_ref().is_some_and(|earlier| !message.resend || *earlier != message.records) {
+            return Ok(Some(Verdict::Refused(number, Refusal::DuplicateNumber)));
+        }
+        // A reply that the session inherited is on its way already.
+        if earlier.is_some() && self.transaction.is_queued(member, number, line.inherited)? {
+            return Ok(Some(Verdict::Taken(number)));
+        }
+        let has_room = line.queued < self.quota.queued_messages
+            && (earlier.is_some() || line.stored_bytes < self.quota.stored_bytes);
+        if !line.admits(number, has_room, self.now) {
+            return Ok(Some(Verdict::Refused(number, Refusal::Busy)));
+        }
+
+        if earlier.is_some() {
+            self.transaction.answer_again(member, number)?;
+        } else {
+            let time = TimeOfDay::at_unix_seconds(self.now.unix_seconds.into());
+            let Answer { reply, event } =
+                answer(self.replica.books()?, member.as_str(), &message.records, time);
+            self.replica.record(self.transaction, event)?;
+            let bytes = self.transaction.answer(member, number, &message.records, &reply)?;
+            line.stored_bytes = line.stored_bytes.saturating_add(bytes);
+        }
+        line.queued += 1;
+        line.has_more = true;
+        Ok(Some(Verdict::Taken(number)))
+    }
+}
+
+impl Line {
+    fn admits(&mut self, number: RequestNumber, has_room: bool, now: Now) -> bool {
+        let is_behind =
+            |&(refused, until): &(RequestNumber, Duration)| number != refused && now.uptime < until;
+        if self.held_up.as_ref().is_some_and(is_behind) {
+            return false;
+        }
+        self.held_up = (!has_room).then_some((number, now.uptime.saturating_add(HOLD_UP)));
+        has_room
+    }
+}
