@@ -1,0 +1,54 @@
+//! One connection to a gateway's socket.
+
+use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::time::Duration;
+
+use crate::local::protocol::{self, Answer, Call, Greeting};
+use crate::local::socket;
+
+/// How long a gateway may be silent beyond the wait that it was given.
+const SILENCE_LIMIT: Duration = Duration::from_secs(10);
+
+pub(crate) struct Connection(BufReader<UnixStream>);
+
+impl Connection {
+    pub(crate) fn open(folder: &Path) -> io::Result<Self> {
+        let mut stream = socket::connect(folder)?;
+        stream.set_read_timeout(Some(SILENCE_LIMIT))?;
+        stream.set_write_timeout(Some(SILENCE_LIMIT))?;
+        // A gateway that turns us away may have closed already, and its reason is still to be read.
+        let written = stream.write_all(&protocol::HELLO);
+        let mut greeting = Greeting::default();
+        stream.read_exact(&mut greeting).map_err(explain)?;
+        match greeting {
+            protocol::HELLO => written.map(|()| Self(BufReader::new(stream))),
+            protocol::BUSY => Err(io::Error::new(
+                ErrorKind::ResourceBusy,
+                "too many programs are connected (local_connections in member.toml)",
+            )),
+            _ => Err(protocol::invalid("it speaks another version of the local protocol")),
+        }
+    }
+
+    /// After an error the connection is of no more use.
+    pub(crate) fn exchange(&mut self, call: &Call) -> io::Result<Answer> {
+        let stream = self.0.get_mut();
+        stream.set_read_timeout(call.wait.checked_add(SILENCE_LIMIT))?;
+        stream.write_all(&protocol::encode(call)?).map_err(explain)?;
+        let mut prefix = [0; 4];
+        self.0.read_exact(&mut prefix).map_err(explain)?;
+        let mut bytes = vec![0; protocol::length(prefix, protocol::ANSWER_BYTES_LIMIT)?];
+        self.0.read_exact(&mut bytes).map_err(explain)?;
+        protocol::decode(&bytes)
+    }
+}
+
+fn explain(error: io::Error) -> io::Error {
+    match error.kind() {
+        ErrorKind::WouldBlock => io::Error::new(ErrorKind::TimedOut, "it does not answer"),
+        ErrorKind::UnexpectedEof => io::Error::new(error.kind(), "it has closed the connection"),
+        _ => error,
+    }
+}
