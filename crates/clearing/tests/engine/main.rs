@@ -1,0 +1,10 @@
+//! The engine against sums worked out by hand, and against a separate model.
+#![cfg(test)]
+
+mod adjustments;
+mod days;
+mod funds;
+mod market;
+mod positions;
+mod properties;
+mod refusals;
