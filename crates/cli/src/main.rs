@@ -1,3 +1,82 @@
-//! The `twclear` command.
+//! The `twclear` command: arguments and printing, and no rules.
+//!
+//! Results go to standard output; progress, notices and errors to standard error. The exit status
+//! is 0 on success, 1 on a refusal or bad input, and 2 on wrong usage.
 
-fn main() {}
+mod arguments;
+mod call;
+mod catalog;
+mod codec;
+mod demo;
+mod host;
+mod member;
+mod output;
+mod process;
+mod progress;
+mod rows;
+mod trace;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::output::note;
+
+/// Both ends of the Taiwan Futures Exchange's clearing interface.
+///
+/// twclear is independent of TAIFEX and has never been connected to it.
+#[derive(Parser)]
+#[command(name = "twclear", version, after_help = "Start with `twclear demo`.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make up a small market, clear a day of it, and serve it.
+    Demo(demo::Demo),
+    /// Run the clearing house.
+    #[command(subcommand)]
+    Host(host::Command),
+    /// Run a firm's end of the line.
+    #[command(subcommand)]
+    Member(member::Command),
+    /// Send one request to the host, and show its reply.
+    Call(call::Call),
+    /// List the transactions, one transaction's fields, or the reply codes.
+    Catalog(catalog::Catalog),
+    /// Show the fields of messages.
+    Decode(codec::Decode),
+    /// Write a message's records from its fields.
+    Encode(codec::Encode),
+    /// Read a file that `--trace` wrote.
+    Trace(trace::Show),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Demo(demo) => demo.run(),
+        Command::Host(command) => command.run(),
+        Command::Member(command) => command.run(),
+        Command::Call(call) => call.run(),
+        Command::Catalog(catalog) => catalog.run(),
+        Command::Decode(decode) => decode.run(),
+        Command::Encode(encode) => encode.run(),
+        Command::Trace(show) => show.run(),
+    };
+    match outcome {
+        Err(error) if !output::reader_has_left(&error) => {
+            note!("error: {}", describe(&error));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+/// The error with its causes, leaving out any whose words it already holds.
+fn describe(error: &anyhow::Error) -> String {
+    error.chain().skip(1).map(ToString::to_string).fold(error.to_string(), |text, cause| {
+        if text.contains(&cause) { text } else { format!("{text}: {cause}") }
+    })
+}

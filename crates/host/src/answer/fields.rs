@@ -103,6 +103,7 @@ impl Call<'_> {
     }
 
     pub(super) fn filter(&self, asked: pieces::SeriesFilter) -> Result<SeriesFilter, ReplyCode> {
+        self.check_series_is_readable()?;
         let pieces::SeriesFilter { product, right, month, strike } = asked;
         Ok(SeriesFilter {
             product: pick(product == wire::ProductCode::ALL, || self.product(product))?,
@@ -113,6 +114,7 @@ impl Call<'_> {
     }
 
     pub(super) fn series(&self, named: pieces::Series) -> Result<Series, ReplyCode> {
+        self.check_series_is_readable()?;
         let (product, right) = (self.product(named.product)?, right_of(named.right)?);
         let contract =
             Contract { product, month: strict(named.month.as_str(), codes::BAD_SERIES)? };
@@ -124,6 +126,12 @@ impl Call<'_> {
             }
             _ => Err(codes::BAD_SERIES),
         }
+    }
+
+    /// An unreadable right or strike would pass for the blank of a future.
+    fn check_series_is_readable(&self) -> Result<(), ReplyCode> {
+        let fields = ["product", "right", "month", "strike"];
+        require(!fields.iter().any(|field| self.is_unreadable(field)), codes::BAD_SERIES)
     }
 
     /// Only a product's code on the wire will do: `FITX`, and not `TX`.

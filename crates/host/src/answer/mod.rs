@@ -134,6 +134,8 @@ impl Incoming<'_> {
 
         let call = Call { books: self.books, source, time: self.time, bad_fields };
         let Done { data, status, event } = handler(&call, request).map_err(|Refused(code)| code)?;
+        // Whatever a handler made of the blank, nothing is done on a field that could not be read.
+        require(call.bad_fields.is_none(), codes::BLANK_FIELD)?;
         require(!R::reply_is_empty(&data), ReplyCode::NO_DATA)?;
         let mut header = ReplyHeader::new(self.header.source, wire_time(self.time));
         if let Some((status, member)) = status {

@@ -71,8 +71,8 @@ pub(super) struct Tape {
     pub(super) unknown_rows: usize,
     pub(super) notices: Vec<String>,
     /// The options file lists each side as a row, and a row on one side may meet several on the
-    /// other. These are the lots that still await their other side.
-    unmatched: FxHashMap<(Series, Price), (Lots, Place)>,
+    /// other. These are the lots that still await their other side, with the last row to add some.
+    unmatched: FxHashMap<(Series, Price), (Fill, Place)>,
     expired: BTreeSet<Contract>,
 }
 
@@ -95,12 +95,9 @@ impl Tape {
                 }
             });
         }
-        let mut unmatched: Vec<_> =
-            tape.unmatched.values().filter(|(lots, _)| !lots.is_zero()).collect();
-        unmatched.sort_by_key(|(_, place)| *place);
-        for (lots, place) in unmatched {
-            let cause = "no row has the other side of these lots; is the file cut short?";
-            problems.push(reader.cell_problem(*place, QUANTITY_COLUMN, lots, cause));
+        for (lots, place) in tape.meet_the_rest() {
+            let cause = "no row has the other side of one of these lots; is the file cut short?";
+            problems.push(reader.cell_problem(place, QUANTITY_COLUMN, lots, cause));
         }
         problems.into_result()?;
         tape.notices.extend(reader.notices().iter().map(ToString::to_string));
@@ -156,31 +153,42 @@ impl Tape {
             if books.has_expired(named.product, contract) {
                 self.expired.insert(contract);
             }
-            let (series, lots) = match kind {
-                Kind::Future => (
-                    Series { contract, strike: None },
-                    problems.keep(divided(quantity, sides, share))?,
-                ),
-                Kind::Option => {
-                    let series =
-                        cells::series(named.product, contract, [seventh, eighth], problems)?;
-                    (series, self.meet(series, price?, sides, row.place()))
-                }
-            };
-            if !lots.is_zero() {
-                self.fills.push(Fill { date, time, series, price: price?, lots });
+            let fill = |series, lots| Some(Fill { date, time, series, price: price?, lots });
+            if kind == Kind::Future {
+                let lots = problems.keep(divided(quantity, sides, share))?;
+                self.fills.push(fill(Series { contract, strike: None }, lots)?);
+            } else {
+                let series = cells::series(named.product, contract, [seventh, eighth], problems)?;
+                self.meet(fill(series, sides)?, row.place());
             }
         }
         Some(())
     }
 
-    /// The lots of this row that are the other side of earlier rows. The rest await theirs.
-    fn meet(&mut self, series: Series, price: Price, lots: Lots, place: Place) -> Lots {
-        let waiting = self.unmatched.entry((series, price)).or_insert((Lots::ZERO, place));
-        let met = waiting.0.min(lots);
-        *waiting =
-            if lots > met { (lots.above(met), place) } else { (waiting.0.above(met), waiting.1) };
-        met
+    /// Takes as many of a row's lots as it can for the other side of earlier rows.
+    fn meet(&mut self, row: Fill, place: Place) {
+        let nothing = (Fill { lots: Lots::ZERO, ..row }, place);
+        let waiting = self.unmatched.entry((row.series, row.price)).or_insert(nothing);
+        let met = waiting.0.lots.min(row.lots);
+        waiting.0.lots = waiting.0.lots.above(met);
+        if row.lots > met {
+            *waiting = (Fill { lots: row.lots.above(met), ..row }, place);
+        }
+        self.fills.extend((!met.is_zero()).then_some(Fill { lots: met, ..row }));
+    }
+
+    /// Rows of 1, 1 and 2 lots leave 2 waiting, as the first two were taken for each other's other
+    /// side. Such lots meet each other. Gives the rows at which an odd one is left over.
+    fn meet_the_rest(&mut self) -> Vec<(Lots, Place)> {
+        let mut rest: Vec<_> = std::mem::take(&mut self.unmatched).into_values().collect();
+        rest.sort_by_key(|(_, place)| *place);
+        let half =
+            |(fill, _): &(Fill, Place)| Fill { lots: Lots::new(fill.lots.count() / 2), ..*fill };
+        self.fills.extend(rest.iter().map(half).filter(|fill| !fill.lots.is_zero()));
+        rest.iter()
+            .filter(|(fill, _)| fill.lots.count() % 2 == 1)
+            .map(|(fill, at)| (fill.lots, *at))
+            .collect()
     }
 
     pub(super) fn sides(&self) -> usize {

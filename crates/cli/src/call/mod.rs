@@ -1,0 +1,177 @@
+//! `twclear call`: one request, and its reply.
+
+mod by_series;
+mod filling;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use twclear_member::{Client, Error, Submission};
+use twclear_messages::codes::UnitCode;
+use twclear_messages::{AnyReply, Framing, ReplyCode, Role, Transaction};
+
+use crate::arguments::{self, Pair};
+use crate::output::{Output, counted, note};
+use crate::rows::{control_table, find_group, table_of};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+A field that is left out gets its wildcard or the member's own code; `twclear catalog 0501` lists a
+transaction's fields. `account=` stands for a range of one account.
+
+Examples:
+  twclear call member 0702
+  twclear call member 0501 account=1000017 --format csv -o positions.csv
+  twclear call member 0503 商品代號=TXO --chinese")]
+pub(crate) struct Call {
+    /// The member's folder.
+    dir: PathBuf,
+    /// Its code (0501), message (E01) or English name (account-positions).
+    #[arg(value_parser = arguments::transaction)]
+    transaction: &'static Transaction,
+    /// The request's fields, by English or Chinese name.
+    #[arg(value_name = "FIELD=VALUE", value_parser = arguments::pair)]
+    fields: Vec<Pair>,
+    /// Speak for this branch (來源單位代號).
+    #[arg(long, value_name = "CODE")]
+    source: Option<UnitCode>,
+    /// Your own name for the request. Calling again with it shows the first reply and sends nothing.
+    #[arg(long)]
+    key: Option<String>,
+    /// How long to wait for the reply.
+    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+    timeout: u32,
+    #[command(flatten)]
+    view: View,
+}
+
+/// How a reply is shown.
+#[derive(clap::Args, Default)]
+pub(crate) struct View {
+    #[command(flatten)]
+    pub(crate) output: Output,
+    /// Only this data group of the reply, by code (02) or name.
+    #[arg(long)]
+    group: Option<String>,
+    /// Also show the control area, with the settlement flag (結帳記號).
+    #[arg(long)]
+    control: bool,
+}
+
+impl Call {
+    pub(crate) fn run(self) -> Result<()> {
+        self.view.check(self.transaction)?;
+        let mut client = Client::open(&self.dir)?;
+        client.set_time_limit(Duration::from_secs(self.timeout.into()));
+        let reply = self.ask(&mut client).map_err(|error| self.with_advice(error));
+        if let Some(unread) =
+            client.status().ok().map(|it| it.unread_broadcasts).filter(|unread| *unread > 0)
+        {
+            note!(
+                "note: unread broadcasts: {unread}; see `twclear member broadcasts {}`",
+                self.dir.display()
+            );
+        }
+        self.view.show(&reply?)
+    }
+
+    fn ask(&self, client: &mut Client) -> Result<AnyReply> {
+        let Some(key) = &self.key else {
+            return ask(client, self.transaction, self.source, &self.fields);
+        };
+        let request =
+            filling::request(self.transaction, client.member(), self.source, &self.fields)?;
+        let id = client.submit(Submission::new(request.to_records()?).with_key(key))?;
+        Ok(AnyReply::from_records(&client.take(id, Duration::from_secs(self.timeout.into()))?)?)
+    }
+
+    fn with_advice(&self, error: anyhow::Error) -> anyhow::Error {
+        let Some(Error::TimedOut(id)) = error.downcast_ref() else { return error };
+        let dir = self.dir.display();
+        anyhow::anyhow!(
+            "{error}\nDo not send it again. `twclear member reply {dir} {id}` goes on waiting, and \
+             `twclear member withdraw {dir} {id}` stops it if it has not left."
+        )
+    }
+}
+
+/// Fills in what `fields` leave out, sends the request and reads the reply. A refusal is an error.
+pub(crate) fn ask(
+    client: &mut Client,
+    transaction: &'static Transaction,
+    source: Option<UnitCode>,
+    fields: &[Pair],
+) -> Result<AnyReply> {
+    let request = filling::request(transaction, client.member(), source, fields)?;
+    if by_series::is_needed(&request, fields) {
+        return by_series::ask(client, &request);
+    }
+    Ok(AnyReply::from_records(&client.call_raw(&request.to_records()?)?)?)
+}
+
+impl View {
+    /// Finds out before a request is sent whether its reply could be shown.
+    fn check(&self, transaction: &'static Transaction) -> Result<()> {
+        self.group
+            .as_ref()
+            .map(|name| find_group(transaction.reply().groups(), name))
+            .transpose()?;
+        self.output.check()
+    }
+
+    pub(crate) fn show(&self, reply: &AnyReply) -> Result<()> {
+        let (transaction, header) = (reply.transaction, reply.header);
+        let message = transaction.reply();
+        let only =
+            self.group.as_ref().map(|name| find_group(message.groups(), name)).transpose()?;
+        let shown = reply.tables.iter().filter(|table| only.is_none_or(|only| only == table.group));
+        let mut tables: Vec<_> =
+            shown.map(|table| table_of(table.group.name(), table.group, &table.rows)).collect();
+        if self.control || tables.is_empty() {
+            tables.insert(
+                0,
+                control_table("control", message.id(), transaction.code(), header, None),
+            );
+        }
+
+        let rows = counted(reply.tables.iter().map(|table| table.rows.len()).sum(), "row");
+        let status = if header.status.as_str().is_empty() {
+            String::new()
+        } else {
+            format!(", status {}", header.status)
+        };
+        note!(
+            "{} {} ({}): {rows}{status}",
+            transaction.code(),
+            transaction.name(),
+            transaction.chinese_title()
+        );
+        let written = self.output.write(&tables);
+        if transaction.role() == Role::Change {
+            written.context(
+                "the host has carried the request out, but its reply could not be written",
+            )?;
+        } else {
+            written?;
+        }
+        check_outcomes(reply)
+    }
+}
+
+/// In E12 each row of the request has a reply code of its own.
+fn check_outcomes(reply: &AnyReply) -> Result<()> {
+    if reply.transaction.reply().framing() != Framing::Outcomes {
+        return Ok(());
+    }
+    let codes = reply.tables.iter().flat_map(|table| &table.rows).flatten();
+    let codes =
+        codes.filter_map(|code| u16::try_from(code.as_number()?.units()).ok()).map(ReplyCode::new);
+    let refused = (1..).zip(codes).filter(|(_, code)| !code.is_ok());
+    let refused: Vec<_> =
+        refused.map(|(row, code)| format!("row {row} was refused: {}", code.describe())).collect();
+    if !refused.is_empty() {
+        bail!(refused.join("\n"));
+    }
+    Ok(())
+}

@@ -1,0 +1,248 @@
+//! The commands that change or show a host's books.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use twclear_clearing::{Books, Purse, Stage};
+use twclear_host::{House, ImportKind, ImportOptions, ImportReport, ReplayOptions};
+use twclear_market::{Day, Money, Side};
+use twclear_tables::write::{Column, Table, Value};
+
+use crate::output::{Output, counted, note, say};
+use crate::progress::Meter;
+
+#[derive(clap::Args)]
+pub(crate) struct Import {
+    /// The host's folder.
+    dir: PathBuf,
+    /// What the files hold.
+    #[arg(value_parser = PossibleValuesParser::new(ImportKind::ALL.iter().map(|kind| kind.name()))
+        .try_map(|name| name.parse::<ImportKind>()))]
+    kind: ImportKind,
+    /// CSV, XLSX, JSON or zip files.
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Take account numbers and ids whose check digits are wrong.
+    #[arg(long)]
+    no_check_digits: bool,
+}
+
+impl Import {
+    pub(super) fn run(self) -> Result<()> {
+        let report =
+            import(&mut House::open(&self.dir)?, self.kind, &self.files, !self.no_check_digits)?;
+        let unchanged = match report.unchanged {
+            0 => String::new(),
+            rows => format!("; {} already in the books", counted(rows, "row")),
+        };
+        Ok(say!(
+            "{}: imported {} of {}{unchanged}",
+            report.day,
+            counted(report.recorded, "row"),
+            self.kind
+        )?)
+    }
+}
+
+/// Imports with a progress bar, and prints the notices.
+pub(crate) fn import(
+    house: &mut House,
+    kind: ImportKind,
+    files: &[impl AsRef<Path>],
+    check_digits: bool,
+) -> Result<ImportReport> {
+    let meter = Meter::new();
+    let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
+    let mut options = ImportOptions::default();
+    options.check_digits = check_digits;
+    options.progress = Some(&show);
+    let report = house.import(kind, files, options)?;
+    drop(meter);
+    report.skipped.iter().for_each(|(why, rows)| note!("skipped {} {why}", counted(*rows, "row")));
+    report.notices.iter().for_each(|notice| note!("note: {notice}"));
+    Ok(report)
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Replay {
+    /// The host's folder.
+    dir: PathBuf,
+    /// The exchange's files of futures and options trades, zipped or not.
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Decides which accounts trade.
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Leave trading open afterwards, instead of settling both rounds.
+    #[arg(long)]
+    no_settle: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Replay {
+    pub(super) fn run(self) -> Result<()> {
+        self.output.check()?;
+        let (mut house, meter) = (House::open(&self.dir)?, Meter::new());
+        let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
+        let mut options = ReplayOptions::default();
+        (options.seed, options.settle) = (self.seed, !self.no_settle);
+        options.progress = Some(&show);
+        let report = house.replay(&self.files, options)?;
+        drop(meter);
+        report.notices.iter().for_each(|notice| note!("note: {notice}"));
+        note!("skipped {} of unknown products", counted(report.unknown_rows, "row"));
+        let books = house.books()?;
+        note!("booked {}; {}", counted(report.recorded, "trade side"), state_of(books));
+        self.output.write(&[volumes(books)?])
+    }
+}
+
+/// The day's market by product, weeklies with their monthly, as the exchange counts it.
+fn volumes(books: &Books) -> Result<Table> {
+    let mut sums = BTreeMap::<_, [i64; 2]>::new();
+    for (series, position) in books.market_positions()? {
+        if let Some(product) = books.products().get(series.contract.product) {
+            let [sides, open] = sums
+                .entry((product.aliases.first().unwrap_or(&product.code), product.code))
+                .or_default();
+            *sides += i64::from(position.long.traded) + i64::from(position.short.traded);
+            *open += i64::from(position.balance(Side::Buy));
+        }
+    }
+    let columns = [
+        Column::text("product", "商品"),
+        Column::text("wire_code", "商品代號"),
+        Column::number("sides_traded", "成交量(B+S)"),
+        Column::number("open_interest", "未沖銷契約數"),
+    ];
+    let mut table = Table::new("volumes", columns);
+    for ((public, code), [sides, open]) in sums {
+        table.push([public.as_str().into(), code.as_str().into(), sides.into(), open.into()]);
+    }
+    Ok(table)
+}
+
+fn state_of(books: &Books) -> String {
+    let stage = match books.stage() {
+        Stage::Trading => "trading is open",
+        Stage::TradingClosed => "trading has closed",
+        Stage::FirstRoundSettled => "the first round is settled",
+        Stage::PositionsSettled => "positions are settled",
+        _ => "positions and funds are settled",
+    };
+    format!("{}: {stage}", books.day())
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Step {
+    /// The host's folder.
+    dir: PathBuf,
+    #[command(subcommand)]
+    step: Name,
+}
+
+#[derive(clap::Subcommand, Clone, Copy)]
+#[command(subcommand_value_name = "STEP", subcommand_help_heading = "Steps")]
+enum Name {
+    /// Revalue at the latest prices; any number of times.
+    Mark,
+    /// Take no more trades.
+    CloseTrading,
+    /// Settle and expire the first round's products (第一盤).
+    #[command(name = "settle-1")]
+    Settle1,
+    /// Settle and expire the second round's products (第二盤), which closes positions.
+    #[command(name = "settle-2")]
+    Settle2,
+    /// Close funds.
+    SettleFunds,
+    /// Carry the balances to the next business day.
+    NextDay {
+        /// The day, if not the next weekday that is no holiday.
+        #[arg(long)]
+        date: Option<Day>,
+    },
+}
+
+impl Step {
+    pub(super) fn run(self) -> Result<()> {
+        let step = match self.step {
+            Name::Mark => twclear_host::Step::Mark,
+            Name::CloseTrading => twclear_host::Step::CloseTrading,
+            Name::Settle1 => twclear_host::Step::SettleFirstRound,
+            Name::Settle2 => twclear_host::Step::SettleSecondRound,
+            Name::SettleFunds => twclear_host::Step::SettleFunds,
+            Name::NextDay { date } => twclear_host::Step::NextDay(date),
+        };
+        let mut house = House::open(&self.dir)?;
+        house.step(step)?.iter().for_each(|notice| note!("note: {notice}"));
+        Ok(say!("{}", state_of(house.books()?))?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Verify {
+    /// The host's folder.
+    dir: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Verify {
+    pub(super) fn run(self) -> Result<()> {
+        let mut house = House::open(&self.dir)?;
+        let audit = house.verify()?;
+        audit.breaches.iter().for_each(|breach| note!("{breach}"));
+        ensure!(
+            audit.breaches.is_empty(),
+            "the books break {}",
+            counted(audit.breaches.len(), "invariant")
+        );
+        let books = house.books()?;
+        note!(
+            "ok: all {} journal entries and every invariant hold; {}",
+            audit.entries,
+            state_of(books)
+        );
+        self.output.write(&[volumes(books)?])
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Status {
+    /// The host's folder.
+    dir: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Status {
+    pub(super) fn run(self) -> Result<()> {
+        let mut house = House::open(&self.dir)?;
+        let books = house.books()?;
+        note!("{}", state_of(books));
+        let texts = [Column::text("member", "結算會員代號"), Column::text("currency", "幣別")];
+        let amounts = [
+            ("equity", "權益"),
+            ("required_margin", "應存有保證金"),
+            ("withdrawable", "可提領"),
+            ("call", "應追繳"),
+        ];
+        let amounts = amounts.map(|(english, chinese)| Column::number(english, chinese));
+        let mut table = Table::new("members", texts.into_iter().chain(amounts));
+        for member in books.members() {
+            for (currency, ledger) in books.ledgers(member) {
+                let cover = books.cover(Purse { member, currency })?;
+                let amounts = [ledger.equity()?, ledger.required, cover.withdrawable, cover.call];
+                let amounts = amounts.map(|amount: Money| Value::decimal(amount.scaled(), 2));
+                table.push(
+                    [member.as_str().into(), currency.code().into()].into_iter().chain(amounts),
+                );
+            }
+        }
+        self.output.write(&[table])
+    }
+}

@@ -1,0 +1,77 @@
+//! `twclear host`: running the clearing house.
+
+mod books;
+mod members;
+mod serve;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use twclear_host::{House, Standing};
+use twclear_market::Day;
+
+pub(crate) use self::books::import;
+use crate::output::say;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Make a host in a folder, and write the timeskey.hq that its members need.
+    Init {
+        /// The host's folder.
+        dir: PathBuf,
+        /// The first business day, such as 2018-07-16.
+        #[arg(long)]
+        date: Day,
+    },
+    /// Let a firm sign on with the key in its initkey.cm.
+    Enroll(members::Enroll),
+    /// Import files of one kind, all or nothing.
+    Import(books::Import),
+    /// Clear the exchange's time-and-sales files as today's trades, over made-up accounts.
+    Replay(books::Replay),
+    /// Run a step of the business day, after any earlier one that is still due.
+    Step(books::Step),
+    /// Answer members over MTS.
+    Serve(serve::Serve),
+    /// Check the store's checksums and every invariant of the books.
+    Verify(books::Verify),
+    /// Show the business day, how far it has got, and each member's equity and margin.
+    Status(books::Status),
+    /// List the firms that have enrolled.
+    Members(members::List),
+    /// Stop a firm from signing on until it is resumed, and end its session.
+    Suspend(members::Which),
+    /// Let a suspended firm sign on again.
+    Resume(members::Which),
+    /// Void a firm's key for good. It can enrol a new one.
+    Revoke(members::Which),
+    /// Hand out a new host key, or retire the old one.
+    Rekey(members::Rekey),
+    /// Send a firm a broadcast of your own making, to test how it takes one.
+    Broadcast(members::Broadcast),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<()> {
+        match self {
+            Self::Init { dir, date } => {
+                House::init(&dir, date)?;
+                let key_file = dir.join(twclear_mts::HostKeyFile::NAME);
+                Ok(say!("made a host for {date}; give its members {}", key_file.display())?)
+            }
+            Self::Enroll(enroll) => enroll.run(),
+            Self::Import(import) => import.run(),
+            Self::Replay(replay) => replay.run(),
+            Self::Step(step) => step.run(),
+            Self::Serve(serve) => serve.run(),
+            Self::Verify(verify) => verify.run(),
+            Self::Status(status) => status.run(),
+            Self::Members(list) => list.run(),
+            Self::Suspend(which) => which.set(Standing::Suspended),
+            Self::Resume(which) => which.set(Standing::Active),
+            Self::Revoke(which) => which.set(Standing::Revoked),
+            Self::Rekey(rekey) => rekey.run(),
+            Self::Broadcast(broadcast) => broadcast.run(),
+        }
+    }
+}

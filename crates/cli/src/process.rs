@@ -1,0 +1,48 @@
+//! What a command that keeps running needs: a log, the time, and a way to be stopped.
+
+use std::fmt;
+
+use jiff::Timestamp;
+use jiff::tz::Offset;
+use tokio::signal::unix::{SignalKind, signal};
+use tracing_subscriber::fmt::format::Writer;
+
+const TAIPEI: Offset = Offset::constant(8);
+
+/// The time in Taipei, whatever the machine's zone, to the millisecond.
+pub(crate) fn taipei_now() -> String {
+    format!("{:.3}", Timestamp::now().display_with_offset(TAIPEI))
+}
+
+/// A moment as a clock in Taipei showed it.
+pub(crate) fn taipei_time(unix_seconds: u32) -> Option<String> {
+    let moment = Timestamp::from_second(unix_seconds.into()).ok()?;
+    Some(TAIPEI.to_datetime(moment).strftime("%Y-%m-%d %H:%M:%S").to_string())
+}
+
+/// Logs to standard error. `TWCLEAR_LOG` may name another level than `usual`.
+pub(crate) fn start_log(usual: tracing::Level) {
+    let level = std::env::var("TWCLEAR_LOG").ok().and_then(|level| level.parse().ok());
+    let timer: fn(&mut Writer<'_>) -> fmt::Result = |writer| writer.write_str(&taipei_now());
+    let log = tracing_subscriber::fmt().with_writer(std::io::stderr).with_timer(timer);
+    // It fails only if a log has been started already.
+    let _ = log
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_max_level(level.unwrap_or(usual))
+        .try_init();
+}
+
+/// Completes on Ctrl-C or SIGTERM.
+pub(crate) async fn stop_signal() {
+    match (signal(SignalKind::interrupt()), signal(SignalKind::terminate())) {
+        (Ok(mut interrupt), Ok(mut terminate)) => {
+            tokio::select! {
+                _ = interrupt.recv() => {}
+                _ = terminate.recv() => {}
+            }
+        }
+        // The signals then still end the process, which loses nothing.
+        _ => std::future::pending().await,
+    }
+}

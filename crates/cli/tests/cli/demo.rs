@@ -1,0 +1,25 @@
+//! The README's first command.
+
+use crate::site::{Site, assert_has, cells};
+
+#[test]
+fn the_demo_shows_positions_and_a_margin_call() {
+    let shown = Site::new().ok("demo --once");
+    let words = shown.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_has(&words, "1000011 FITX 202506 6 1 1 5 0");
+    // 7 TX of 240,000, 4 MTX of 60,000, and 5 sold puts of 5,200 + 64,000 - 10,000.
+    assert_has(&words, "required margin 應存有保證金 2,276,000");
+    assert_has(&words, "MARGIN CALL 應追繳款項 83,400");
+}
+
+#[test]
+fn the_demo_keeps_serving_and_can_be_started_again() {
+    let site = Site::new();
+    for _ in 0..2 {
+        let demo = site.serve("demo D");
+        let summary = site.rows("call D/member 0702 --group 02");
+        assert_eq!(cells(&summary, "twd_withdrawable twd_call"), ["0.00 83400.00"]);
+        assert_eq!(demo.stop(), Some(0));
+    }
+    site.ok("host verify D/host");
+}

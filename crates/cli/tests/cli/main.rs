@@ -1,0 +1,11 @@
+//! The `twclear` command as its users run it: real processes, files and TCP.
+#![cfg(test)]
+
+mod calls;
+mod codec;
+mod days;
+mod demo;
+mod imports;
+mod lines;
+mod market_data;
+mod site;
