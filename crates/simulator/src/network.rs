@@ -1,6 +1,7 @@
 //! TCP at its worst: each direction keeps its order, and nothing else can be relied on.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
@@ -16,8 +17,10 @@ use crate::tally::Sight;
 /// Both are beyond a gateway's wait for a SAK, so that what it has given up on can still arrive.
 const LONGEST_STALL: Duration = Duration::from_secs(90);
 const LATEST_NOTICE: Duration = Duration::from_secs(90);
+/// About a window of requests.
+const LATEST_STALL_BYTES: usize = 1000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Node {
     Host,
     Gateway(Member),
@@ -155,11 +158,28 @@ impl Wire {
     }
 }
 
+struct Stall {
+    after_bytes: usize,
+    span: Duration,
+}
+
+/// Gives the stall if it strikes within the next `count` bytes, and else counts them off.
+fn stall_within(count: usize, coming: Entry<'_, (Member, Node), Stall>) -> Option<Stall> {
+    let Entry::Occupied(mut coming) = coming else { return None };
+    if coming.get().after_bytes < count {
+        return Some(coming.remove());
+    }
+    coming.get_mut().after_bytes -= count;
+    None
+}
+
 pub(crate) struct Network {
     wires: BTreeMap<WireId, Wire>,
     wires_made: u64,
     /// Until when each member's dials fail.
     blocked: BTreeMap<Member, Duration>,
+    /// The stalls to come, by whose connection it is and who writes.
+    stalls: BTreeMap<(Member, Node), Stall>,
     longest_delay: Duration,
     splits_in_eight_writes: usize,
     dice: Dice,
@@ -173,6 +193,7 @@ impl Network {
             wires: BTreeMap::new(),
             wires_made: 0,
             blocked: BTreeMap::new(),
+            stalls: BTreeMap::new(),
             longest_delay: plan.longest_delay,
             splits_in_eight_writes: plan.splits_in_eight_writes,
             dice,
@@ -209,21 +230,27 @@ impl Network {
 
     pub(crate) fn write(&mut self, id: WireId, from: Node, bytes: &[u8], journal: &mut Journal) {
         journal.absorb(bytes);
-        self.recent_writes.extend(self.wires.get(&id).map(|wire| (wire.member, wire.port)));
-        let mut rest = bytes;
-        if self.dice.below(8) < self.splits_in_eight_writes {
+        let Some(wire) = self.wires.get_mut(&id) else { return };
+        self.recent_writes.push((wire.member, wire.port));
+        let counted_bytes = if wire.port == Port::SignOn { 0 } else { bytes.len() };
+        let stall = stall_within(counted_bytes, self.stalls.entry((wire.member, from)));
+        let (flow, dice) = (wire.flows(from).1, &mut self.dice);
+        let mut cuts = BTreeSet::from([bytes.len()]);
+        cuts.extend(stall.as_ref().map(|stall| stall.after_bytes));
+        if dice.below(8) < self.splits_in_eight_writes {
             journal.tally.count(Sight::Split);
-            for _ in 0..self.dice.between(1, 4) {
-                // Short pieces cut through headers, which long ones would seldom do.
-                let longest = self.dice.pick(&[3, 20, rest.len()]).min(rest.len());
-                let piece;
-                (piece, rest) = rest.split_at(self.dice.below(longest));
-                if !piece.is_empty() {
-                    self.send(id, from, Packet::Bytes(piece.to_vec()), journal.now);
-                }
-            }
+            cuts.extend((0..dice.between(1, 4)).map(|_| dice.below(bytes.len())));
         }
-        self.send(id, from, Packet::Bytes(rest.to_vec()), journal.now);
+        let mut start = 0;
+        for end in cuts.into_iter().filter(|end| *end > 0) {
+            let mut delay = dice.up_to(self.longest_delay);
+            if let Some(stall) = stall.as_ref().filter(|stall| stall.after_bytes == start) {
+                journal.see(from, Sight::Stalled);
+                delay += stall.span;
+            }
+            flow.push(Packet::Bytes(bytes[start..end].to_vec()), journal.now, delay);
+            start = end;
+        }
     }
 
     pub(crate) fn close(&mut self, id: WireId, from: Node, now: Duration) {
@@ -293,16 +320,20 @@ impl Network {
         }
     }
 
-    /// Holds up one direction of one connection, from any packet on.
-    pub(crate) fn stall(&mut self, member: Member, journal: &mut Journal) {
-        let Some(wire) = self.any_of(member).and_then(|id| self.wires.get_mut(&id)) else { return };
-        let reader = self.dice.pick(&[Node::Host, Node::Gateway(member)]);
-        let (flow, until) =
-            (wire.flows(reader).0, journal.now + self.dice.any_scale(LONGEST_STALL));
-        let spared = self.dice.below(flow.queue.len());
-        flow.queue.iter_mut().skip(spared).for_each(|held| held.due = held.due.max(until));
-        flow.free_at = flow.free_at.max(until);
-        journal.see(reader, Sight::Stalled);
+    /// Somewhere in the bytes to come, one direction of one of the member's data connections will
+    /// stop for a while.
+    pub(crate) fn stall(&mut self, member: Member) {
+        let dice = &mut self.dice;
+        let writer = dice.pick(&[Node::Host, Node::Gateway(member)]);
+        let longest = dice.pick(&[LONGEST_STALL, LONGEST_STALL / 4, LONGEST_STALL / 64]);
+        let (after_bytes, span) = (dice.below(LATEST_STALL_BYTES), dice.up_to(longest));
+        self.stalls.insert((member, writer), Stall { after_bytes, span });
+    }
+
+    /// What is under way stays as it is, and nothing new goes wrong.
+    pub(crate) fn mend(&mut self) {
+        self.blocked.clear();
+        self.stalls.clear();
     }
 
     pub(crate) fn block_dials(&mut self, member: Member, until: Duration) {

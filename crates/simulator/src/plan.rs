@@ -19,6 +19,9 @@ pub(crate) struct Plan {
     /// The most requests that programs submit at once. Above 8 they queue behind the window.
     pub(crate) largest_burst: usize,
     pub(crate) longest_pause: Duration,
+    /// Whether programs mostly wait for the line, so that faults meet their requests on it and not
+    /// in the spool.
+    pub(crate) is_patient: bool,
     /// Whether programs take what is theirs at once, or only when they next submit.
     pub(crate) is_attentive: bool,
     pub(crate) cipher: Cipher,
@@ -43,6 +46,7 @@ impl Plan {
             broadcasts: dice.pick(&[0, 5, 15, 40]),
             largest_burst: dice.pick(&[1, 4, 12, 24]),
             longest_pause: milliseconds(dice.pick(&[500, 5_000, 30_000])),
+            is_patient: !dice.one_in(4),
             is_attentive: !dice.one_in(4),
             cipher: dice.pick(Cipher::ALL),
             queued_messages: dice.pick(&[1, 3, 10, 4096, 4096]),
@@ -68,7 +72,10 @@ fn draw_incidents(dice: &mut Dice) -> Vec<Incident> {
     let rarity = dice.pick(&[1, 2, 2, 4]);
     let weigh = |&incident: &Incident| {
         let weight = if dice.one_in(rarity) { dice.pick(&[1, 1, 2, 5]) } else { 0 };
-        std::iter::repeat_n(incident, weight)
+        // Most of the other kinds come to the same thing, a session that ends. These do not.
+        let is_unlike =
+            matches!(incident, Incident::DayChange | Incident::Stall | Incident::Rollover);
+        std::iter::repeat_n(incident, if is_unlike { 3 * weight } else { weight })
     };
     Incident::ALL.iter().flat_map(weigh).collect()
 }

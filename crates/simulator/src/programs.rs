@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use twclear_member::gateway::{Event, Gateway};
 use twclear_member::{
-    BusinessDay, Mailbox, MessageId, NotSent, Outcome, Rejection, RequestId, Submission,
+    BusinessDay, Line, Mailbox, MessageId, NotSent, Outcome, Rejection, RequestId, Submission,
 };
 use twclear_mts::Now;
 
@@ -21,6 +21,7 @@ use crate::tally::Sight;
 use crate::world::Scene;
 
 const RESUBMIT_INTERVAL: Duration = Duration::from_millis(300);
+const LONGEST_PATIENCE: Duration = Duration::from_secs(3);
 
 pub(crate) struct Programs {
     member: Member,
@@ -81,6 +82,10 @@ impl Programs {
 
     /// Advances the gateway, with whatever there is to submit.
     pub(crate) fn submit(&mut self, gateway: &mut Gateway, now: Now, scene: &mut Scene) -> Checked {
+        let would_wait = scene.plan.is_patient && gateway.line() != Line::Up;
+        if would_wait && self.next_burst <= scene.journal.now && !scene.dice.one_in(16) {
+            self.next_burst = scene.journal.now + scene.dice.up_to(LONGEST_PATIENCE);
+        }
         self.has_just_submitted = self.submission_due() <= scene.journal.now;
         let serials = if self.has_just_submitted { self.next_batch(scene) } else { Vec::new() };
         let requests = scene.model.requests(self.member);

@@ -140,7 +140,7 @@ impl World {
                 scene.network.block_dials(member, now + scene.dice.up_to(LONGEST_BLOCKADE));
                 scene.network.cut_one(member, &mut scene.journal);
             }
-            Incident::Stall => scene.network.stall(member, &mut scene.journal),
+            Incident::Stall => scene.network.stall(member),
             Incident::HostCrash => self.host.crash(scene),
             Incident::HostCommit(mishap) => arm(&self.host.disk, mishap, scene),
             Incident::HostShutdown => self.host.shut_down(scene),

@@ -100,6 +100,7 @@ impl World {
     fn make_peace(&mut self) -> Checked {
         self.scene.journal.note(Node::Host, format_args!("the faults stop"));
         self.storm.end();
+        self.scene.network.mend();
         self.host.disk.mend();
         for machine in &mut self.members {
             machine.disk.mend();
