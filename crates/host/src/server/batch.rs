@@ -1,20 +1,16 @@
 //! One transaction of the store: all that members have sent since the last.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use twclear_market::{Day, TimeOfDay};
 use twclear_mts::host::{Event, Refusal, SessionId};
 use twclear_mts::{Ending, Fault, MemberCode, Message, Now, RequestNumber};
 use twclear_store::{StoreError, Ticket, Transaction};
 
+use super::hold_up::HoldUp;
 use super::{Line, Quota, Server};
 use crate::answer::{Answer, answer};
 use crate::replica::Replica;
-
-/// After MSG 126, the requests that were on their way behind the refused one must not overtake it.
-/// They are refused too, until it comes again or its member has had this long to give it up.
-const HOLD_UP: Duration = Duration::from_secs(10);
 
 /// What to tell a member once the batch is on disk.
 enum Verdict {
@@ -171,7 +167,7 @@ impl Batch<'_> {
             has_more: backlog.queued > 0,
             queued: backlog.queued,
             stored_bytes: backlog.stored_bytes,
-            held_up: None,
+            hold_up: HoldUp::default(),
         };
         self.lines.insert(session, line);
         Ok(())
@@ -194,7 +190,7 @@ impl Batch<'_> {
         }
         let has_room = line.queued < self.quota.queued_messages
             && (earlier.is_some() || line.stored_bytes < self.quota.stored_bytes);
-        if !line.admits(number, has_room, self.now) {
+        if !line.hold_up.admits(number, has_room) {
             return Ok(Some(Verdict::Refused(number, Refusal::Busy)));
         }
 
@@ -211,17 +207,5 @@ impl Batch<'_> {
         line.queued += 1;
         line.has_more = true;
         Ok(Some(Verdict::Taken(number)))
-    }
-}
-
-impl Line {
-    fn admits(&mut self, number: RequestNumber, has_room: bool, now: Now) -> bool {
-        let is_behind =
-            |&(refused, until): &(RequestNumber, Duration)| number != refused && now.uptime < until;
-        if self.held_up.as_ref().is_some_and(is_behind) {
-            return false;
-        }
-        self.held_up = (!has_room).then_some((number, now.uptime.saturating_add(HOLD_UP)));
-        has_room
     }
 }

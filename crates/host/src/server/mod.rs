@@ -3,6 +3,7 @@
 mod batch;
 mod delivery;
 mod door;
+mod hold_up;
 mod options;
 mod run;
 
@@ -13,10 +14,11 @@ use std::time::Duration;
 use rand::CryptoRng;
 use twclear_market::Day;
 use twclear_mts::host::{Action, Config, Event, Host, SessionId};
-use twclear_mts::{ConnectionId, Ending, Fault, MemberCode, Now, Port, RequestNumber, TappedFrame};
+use twclear_mts::{ConnectionId, Ending, Fault, MemberCode, Now, Port, TappedFrame};
 use twclear_store::{StoreError, Ticket};
 
 use self::door::Door;
+use self::hold_up::HoldUp;
 pub use self::options::{Quota, ServeOptions};
 pub use self::run::serve;
 use crate::folder::KeySlot;
@@ -55,8 +57,7 @@ struct Line {
     has_more: bool,
     queued: u32,
     stored_bytes: i64,
-    /// A request refused as busy, and until when those behind it are refused too.
-    held_up: Option<(RequestNumber, Duration)>,
+    hold_up: HoldUp,
 }
 
 impl Server {
