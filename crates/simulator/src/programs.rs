@@ -195,9 +195,9 @@ impl Programs {
         }
         let Some(told) = told else { return Ok(false) };
         let sight = sight(requests.request(serial), &told);
+        requests.ended(serial, told, made_for(gateway, id)?)?;
         scene.journal.tally.count(sight);
         scene.journal.note(self.node(), format_args!("{serial} has its {}", sight.text()));
-        requests.ended(serial, told, made_for(gateway, id)?)?;
         Ok(true)
     }
 

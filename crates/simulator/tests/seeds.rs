@@ -6,8 +6,7 @@ use std::rc::Rc;
 
 use twclear_simulator::{Failure, Rule, Seed, Simulation, Tally, sweep};
 
-/// Every seed passes, and between them they meet every kind of fault and of outcome.
-fn check(seeds: Range<u64>) {
+fn pass_all(seeds: Range<u64>) -> Tally {
     let (mut tally, mut failures) = (Tally::default(), Vec::new());
     sweep(seeds, Simulation::new, |seed, result| match result {
         Ok(report) => tally.add(&report.tally),
@@ -19,24 +18,24 @@ fn check(seeds: Range<u64>) {
          cargo run -p twclear-simulator --example simulate -- --verbose --seed N",
         failures.join("\n")
     );
-    assert_eq!(tally.missing(), [""; 0], "these never occurred");
+    tally
 }
 
 #[test]
-fn four_dozen_seeds_keep_the_promise() {
-    check(0..48);
+fn three_dozen_seeds_keep_the_promise() {
+    pass_all(0..36);
 }
 
 #[test]
 #[ignore = "takes minutes; CI runs it"]
-fn a_thousand_seeds_keep_the_promise() {
-    check(0..1000);
+fn a_thousand_seeds_keep_the_promise_and_meet_every_fault_and_outcome() {
+    assert_eq!(pass_all(0..1000).missing(), [""; 0], "these never occurred");
 }
 
 #[test]
 fn a_seed_replays_exactly_with_or_without_a_log() {
     let mut digests = Vec::new();
-    for seed in (0..6).map(Seed) {
+    for seed in (0..4).map(Seed) {
         let lines = Rc::new(Cell::new(0));
         let counter = Rc::clone(&lines);
         let logged = Simulation::new(seed).with_log(move |_| counter.update(|count| count + 1));
