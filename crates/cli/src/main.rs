@@ -9,11 +9,13 @@ mod catalog;
 mod codec;
 mod demo;
 mod host;
+mod interrupt;
 mod member;
 mod output;
 mod process;
 mod progress;
 mod rows;
+mod scenario;
 mod trace;
 
 use std::process::ExitCode;
@@ -44,6 +46,8 @@ enum Command {
     Member(member::Command),
     /// Send one request to the host, and show its reply.
     Call(call::Call),
+    /// Run plain-text scenarios, each against a throwaway host.
+    Scenario(scenario::Scenario),
     /// List the transactions, one transaction's fields, or the reply codes.
     Catalog(catalog::Catalog),
     /// Show the fields of messages.
@@ -60,6 +64,7 @@ fn main() -> ExitCode {
         Command::Host(command) => command.run(),
         Command::Member(command) => command.run(),
         Command::Call(call) => call.run(),
+        Command::Scenario(scenario) => scenario.run(),
         Command::Catalog(catalog) => catalog.run(),
         Command::Decode(decode) => decode.run(),
         Command::Encode(encode) => encode.run(),

@@ -1,7 +1,6 @@
 //! `twclear call`: one request, and its reply.
 
 mod by_series;
-mod filling;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,9 +8,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use twclear_member::{Client, Error, Submission};
 use twclear_messages::codes::UnitCode;
-use twclear_messages::{AnyReply, Framing, ReplyCode, Role, Transaction};
+use twclear_messages::{AnyReply, Role, Transaction};
+use twclear_scenario::{Verdict, fill_request};
 
-use crate::arguments::{self, Pair};
+use crate::arguments::{self, Pair, texts};
 use crate::output::{Output, counted, note};
 use crate::rows::{control_table, find_group, table_of};
 
@@ -81,7 +81,7 @@ impl Call {
             return ask(client, self.transaction, self.source, &self.fields);
         };
         let request =
-            filling::request(self.transaction, client.member(), self.source, &self.fields)?;
+            fill_request(self.transaction, client.member(), self.source, texts(&self.fields))?;
         let id = client.submit(Submission::new(request.to_records()?).with_key(key))?;
         Ok(AnyReply::from_records(&client.take(id, Duration::from_secs(self.timeout.into()))?)?)
     }
@@ -103,7 +103,7 @@ pub(crate) fn ask(
     source: Option<UnitCode>,
     fields: &[Pair],
 ) -> Result<AnyReply> {
-    let request = filling::request(transaction, client.member(), source, fields)?;
+    let request = fill_request(transaction, client.member(), source, texts(fields))?;
     if by_series::is_needed(&request, fields) {
         return by_series::ask(client, &request);
     }
@@ -161,12 +161,7 @@ impl View {
 
 /// In E12 each row of the request has a reply code of its own.
 fn check_outcomes(reply: &AnyReply) -> Result<()> {
-    if reply.transaction.reply().framing() != Framing::Outcomes {
-        return Ok(());
-    }
-    let codes = reply.tables.iter().flat_map(|table| &table.rows).flatten();
-    let codes =
-        codes.filter_map(|code| u16::try_from(code.as_number()?.units()).ok()).map(ReplyCode::new);
+    let codes = Verdict::from(reply.clone()).codes;
     let refused = (1..).zip(codes).filter(|(_, code)| !code.is_ok());
     let refused: Vec<_> =
         refused.map(|(row, code)| format!("row {row} was refused: {}", code.describe())).collect();

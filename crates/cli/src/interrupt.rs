@@ -1,0 +1,35 @@
+//! Letting a command finish what it has begun when it is told to stop.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::output::note;
+
+static HAS_COME: AtomicBool = AtomicBool::new(false);
+
+/// From now on the first Ctrl-C or SIGTERM is only noted, with these words. A second one exits.
+pub(crate) fn defer(words: &'static str) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let listen = |kind| runtime.block_on(async { signal(kind) });
+    let (mut interrupt, mut terminate) =
+        (listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?);
+    let watch = async move {
+        loop {
+            tokio::select! {
+                _ = interrupt.recv() => {}
+                _ = terminate.recv() => {}
+            }
+            if HAS_COME.swap(true, Ordering::Relaxed) {
+                std::process::exit(1);
+            }
+            note!("{words}");
+        }
+    };
+    std::thread::Builder::new().spawn(move || runtime.block_on(watch)).map(drop)
+}
+
+pub(crate) fn has_come() -> bool {
+    HAS_COME.load(Ordering::Relaxed)
+}
