@@ -81,14 +81,14 @@ pub(crate) fn some_columns(rows: &twclear_messages::Table, names: &[&str]) -> Ta
     table
 }
 
-fn column_of(field: &Field) -> Column {
+pub(crate) fn column_of(field: &Field) -> Column {
     match field.kind().form() {
         Form::Text | Form::Code => Column::text(field.name(), field.chinese_name()),
         _ => Column::number(field.name(), field.chinese_name()),
     }
 }
 
-fn cell_of(value: &Value) -> write::Value {
+pub(crate) fn cell_of(value: &Value) -> write::Value {
     match value.as_number() {
         Some(number) => write::Value::decimal(number.units(), number.scale()),
         None => value.to_string().into(),

@@ -239,3 +239,39 @@ fn unmet(Rejection { place, phrases }: &Rejection, objections: &[Fault]) -> Vec<
         .map(|it| place.fault(format!("the rejection does not say {it:?}, but:")).with(&said))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Faults;
+    use crate::compile::compile;
+
+    #[test]
+    fn a_broadcast_is_read_once_and_only_by_its_member() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let text = "date 2018-07-16
+                    as F902000
+                    expect no broadcast
+                    as F901000
+                    expect broadcast 0703
+                    expect row twd_call=28,000
+                    expect no broadcast
+                    expect broadcast 0703";
+        std::fs::write(&file, text).unwrap();
+        let script = compile(file.path(), &mut Faults::default()).unwrap();
+        let keys = Keys::generate().unwrap();
+        let mut stage = Stage::set_up(script.day, &script.members, &keys).unwrap();
+        // G05: a control area with group 01, then a firm, 9(12), 9(12)V99 and 9(4)V9(6).
+        let row = format!("F901000{:012}{:014}{:010}", 28_000, 0, 0);
+        let call = [b"07030001000F9010001000000F90101".to_vec(), row.into_bytes()];
+        for _ in 0..2 {
+            stage.house.broadcast("F901000".parse().unwrap(), &call).unwrap();
+        }
+        let (faults, _) = play_on(stage, &script);
+        let faults: Vec<_> = faults.iter().map(|it| (it.line().unwrap(), it.cause())).collect();
+        assert_eq!(
+            faults,
+            [(7, "F901000 got the broadcast 0703"), (8, "F901000 has no unread broadcast 0703")]
+        );
+    }
+}

@@ -31,6 +31,8 @@ pub(crate) struct Statement {
     pub(crate) pairs: Vec<Pair>,
     /// The header, and then the rows, all of one width.
     pub(crate) table: Vec<Vec<Word>>,
+    /// Its first line has a mistake, which has been reported.
+    pub(crate) is_cut_short: bool,
 }
 
 enum Token {
@@ -108,9 +110,12 @@ fn unescape(text: &str) -> Option<(Piece, &str)> {
 
 /// Indentation means nothing: a line continues a statement unless it starts with a bare word.
 pub(crate) fn statements(file: &Place, text: &str, faults: &mut Faults) -> Vec<Statement> {
-    let mut statements = Vec::new();
+    let mut statements = Vec::<Statement>::new();
     for (line, rest) in (1..).zip(text.lines()) {
-        faults.keep(Scanner { rest, place: file.at(line) }.add_to(&mut statements));
+        if faults.keep(Scanner { rest, place: file.at(line) }.add_to(&mut statements)).is_none() {
+            let begun_here = statements.last_mut().filter(|it| it.place().line == line);
+            begun_here.into_iter().for_each(|statement| statement.is_cut_short = true);
+        }
     }
     statements
 }
@@ -133,8 +138,8 @@ impl<'a> Scanner<'a> {
         while !self.is_at_end() {
             match self.token()? {
                 Token::Word(keyword) if is_first && !keyword.is_quoted => {
-                    let (words, sets, pairs, table) = Default::default();
-                    statements.push(Statement { keyword, words, sets, pairs, table });
+                    let (words, sets, pairs, table, is_cut_short) = Default::default();
+                    statements.push(Statement { keyword, words, sets, pairs, table, is_cut_short });
                 }
                 token => statements.last_mut().ok_or_else(orphan)?.add(token),
             }

@@ -34,7 +34,7 @@ impl Verdict {
     }
 
     /// Whether none of it was.
-    pub(crate) fn is_refusal(&self) -> bool {
+    pub fn is_refusal(&self) -> bool {
         !self.codes.iter().any(|code| code.is_ok())
     }
 }

@@ -1,6 +1,7 @@
 //! `twclear call`: one request, and its reply.
 
 mod by_series;
+mod from;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -23,7 +24,8 @@ transaction's fields. `account=` stands for a range of one account.
 Examples:
   twclear call member 0702
   twclear call member 0501 account=1000017 --format csv -o positions.csv
-  twclear call member 0503 商品代號=TXO --chinese")]
+  twclear call member 0503 商品代號=TXO --chinese
+  twclear call member 0504 side=B --from moves.xlsx")]
 pub(crate) struct Call {
     /// The member's folder.
     dir: PathBuf,
@@ -39,6 +41,12 @@ pub(crate) struct Call {
     /// Your own name for the request. Calling again with it shows the first reply and sends nothing.
     #[arg(long)]
     key: Option<String>,
+    /// Send one request for each row of this table, whose headers are the fields' names.
+    #[arg(long, value_name = "FILE", conflicts_with = "control")]
+    from: Option<PathBuf>,
+    /// Send every row of the file, even those that have run before.
+    #[arg(long, requires = "from")]
+    again: bool,
     /// How long to wait for the reply.
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     timeout: u32,
@@ -61,9 +69,12 @@ pub(crate) struct View {
 
 impl Call {
     pub(crate) fn run(self) -> Result<()> {
-        self.view.check(self.transaction)?;
+        self.check()?;
         let mut client = Client::open(&self.dir)?;
         client.set_time_limit(Duration::from_secs(self.timeout.into()));
+        if let Some(file) = &self.from {
+            return from::run(&self, file, &mut client);
+        }
         let reply = self.ask(&mut client).map_err(|error| self.with_advice(error));
         if let Some(unread) =
             client.status().ok().map(|it| it.unread_broadcasts).filter(|unread| *unread > 0)
@@ -74,6 +85,15 @@ impl Call {
             );
         }
         self.view.show(&reply?)
+    }
+
+    /// Finds out before a request is sent whether its reply could be shown.
+    fn check(&self) -> Result<()> {
+        let is_outcomes = |name: &str| self.from.is_some() && name == from::OUTCOMES;
+        if let Some(name) = self.view.group.as_deref().filter(|name| !is_outcomes(name)) {
+            find_group(self.transaction.reply().groups(), name)?;
+        }
+        self.view.output.check()
     }
 
     fn ask(&self, client: &mut Client) -> Result<AnyReply> {
@@ -111,15 +131,6 @@ pub(crate) fn ask(
 }
 
 impl View {
-    /// Finds out before a request is sent whether its reply could be shown.
-    fn check(&self, transaction: &'static Transaction) -> Result<()> {
-        self.group
-            .as_ref()
-            .map(|name| find_group(transaction.reply().groups(), name))
-            .transpose()?;
-        self.output.check()
-    }
-
     pub(crate) fn show(&self, reply: &AnyReply) -> Result<()> {
         let (transaction, header) = (reply.transaction, reply.header);
         let message = transaction.reply();

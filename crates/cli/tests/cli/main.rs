@@ -1,6 +1,7 @@
 //! The `twclear` command as its users run it: real processes, files and TCP.
 #![cfg(test)]
 
+mod call_from;
 mod calls;
 mod codec;
 mod days;
@@ -8,4 +9,5 @@ mod demo;
 mod imports;
 mod lines;
 mod market_data;
+mod scenarios;
 mod site;

@@ -90,7 +90,7 @@ impl Compiler<'_> {
         self.open_files.extend(path.canonicalize());
         for statement in syntax::statements(&Place::whole(path), text, self.faults) {
             let compiled = self.statement(&statement);
-            self.faults.keep(compiled);
+            self.faults.keep(if statement.is_cut_short { Ok(()) } else { compiled });
         }
         self.open_files.pop();
     }

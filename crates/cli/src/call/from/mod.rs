@@ -1,0 +1,77 @@
+//! `twclear call --from`: one request for each row of a file.
+
+mod cells;
+mod keys;
+mod reading;
+mod report;
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use twclear_member::{Client, Error, Line, Records, Status, Submission};
+use twclear_messages::Role;
+
+use self::keys::{Attempt, Batch};
+use self::report::Fate;
+pub(super) use self::report::OUTCOMES;
+use super::Call;
+use crate::interrupt;
+use crate::output::{counted, note};
+
+/// A row that has been checked.
+struct Row {
+    line: u32,
+    records: Records,
+}
+
+pub(super) fn run(call: &Call, file: &Path, client: &mut Client) -> Result<()> {
+    let rows = reading::rows(call, file, client.member())?;
+    let status = client.wait_for_line(Duration::from_secs(call.timeout.into()))?;
+    let day = status.day.with_context(|| no_line(&status))?;
+    let batch = Batch::new(call.key.as_deref(), &rows, day);
+    // Asking again does no harm, and an old answer would.
+    let is_query = call.transaction.role() == Role::Query;
+    let again = call.again || (is_query && call.key.is_none());
+    let attempts = batch.plan(client, &rows, again)?;
+    check_room(&status, attempts.iter().filter(|it| it.earlier.is_none()).count())?;
+
+    interrupt::defer("waiting for the rows that the gateway has already taken")?;
+    let results = send(client, &rows, &attempts);
+    // The replies are in hand, so the ids that go with them are not worth failing for.
+    let ids = batch.ids(client).inspect_err(|error| note!("note: no request ids: {error}"));
+    let (ids, mut results) = (ids.unwrap_or_default(), results.into_iter());
+    let fates = rows.iter().zip(&attempts).map(|(row, Attempt { key, earlier })| {
+        // A row that this run never reached may have run in an earlier one.
+        let result = results.next().or_else(|| earlier.map(|id| client.take(id, Duration::ZERO)));
+        Fate::new(row.line, earlier.or(ids.get(key).copied()), earlier.is_some(), result)
+    });
+    report::show(call, &fates.collect::<Vec<_>>())
+}
+
+fn check_room(status: &Status, new_count: usize) -> Result<()> {
+    if new_count == 0 {
+        return Ok(());
+    }
+    let (Line::Up, Some(left)) = (status.line, status.numbers_left) else { bail!(no_line(status)) };
+    let left = u64::from(left).saturating_sub(status.waiting);
+    ensure!(
+        new_count as u64 <= left,
+        "the file needs {}, and the day has {left} left; nothing was sent",
+        counted(new_count, "request number")
+    );
+    Ok(())
+}
+
+fn no_line(status: &Status) -> String {
+    let cause = status.line_failure.as_deref().unwrap_or("the host has not answered");
+    format!("cannot sign on: {cause}; nothing was sent")
+}
+
+/// A result for each row, as far as they were handed over. The gateway knows the key of a row that
+/// it has had before, and gives that request's outcome instead of sending anything.
+fn send(client: &mut Client, rows: &[Row], attempts: &[Attempt]) -> Vec<Result<Records, Error>> {
+    let wanted = rows.iter().zip(attempts).take_while(|_| !interrupt::has_come());
+    let keyed = wanted.map(|(row, it)| Submission::new(row.records.clone()).with_key(&it.key));
+    client.pipeline(keyed).collect()
+}

@@ -1,0 +1,139 @@
+//! Reading a file's rows as requests, with every bad cell listed.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use twclear_messages::Error;
+use twclear_mts::MemberCode;
+use twclear_record::{Field, InputProblem, Layout};
+use twclear_scenario::fill_request;
+use twclear_tables::read::{self, Column, Problems, Reader, Schema, Table};
+
+use super::{Row, cells};
+use crate::arguments::texts;
+use crate::call::Call;
+use crate::output::note;
+
+/// A column that the file may have.
+struct Heading {
+    name: &'static str,
+    chinese_name: [&'static str; 1],
+    field: &'static Field,
+}
+
+struct Sheet<'a> {
+    call: &'a Call,
+    member: MemberCode,
+    layout: &'static Layout,
+    headings: Vec<Heading>,
+}
+
+pub(super) fn rows(call: &Call, file: &Path, member: MemberCode) -> Result<Vec<Row>> {
+    let group = call.transaction.request().and_then(|message| message.groups().first());
+    let layout = group.context(Error::NoRequest(call.transaction.code()))?.layout();
+    let sheet = Sheet { call, member, layout, headings: headings(layout) };
+    let lacking = sheet.lacking()?;
+    let columns = sheet.headings.iter().map(|it| match lacking.contains(&it.field) {
+        true => Column::required(it.name, &it.chinese_name),
+        false => Column::optional(it.name, &it.chinese_name),
+    });
+    let columns: Vec<_> = columns.collect();
+    let schemas = [Schema::new(call.transaction.name(), &columns)];
+
+    let (mut rows, mut problems, mut reader) = (Vec::new(), Problems::new(), Reader::new(&schemas));
+    reader.read(file, &mut problems, |table, problems| {
+        sheet.check_header(table, problems);
+        let present: Vec<_> = sheet.present(table).collect();
+        while let Some(row) = table.next_row(problems) {
+            rows.extend(sheet.request(row, &present, problems));
+        }
+    });
+    reader.notices().iter().for_each(|notice| note!("note: {notice}"));
+    problems.into_result().map_err(|problems| anyhow!("{problems}\nnothing was sent"))?;
+    Ok(rows)
+}
+
+fn headings(layout: &'static Layout) -> Vec<Heading> {
+    let own = |field: &'static Field| Heading {
+        name: field.name(),
+        chinese_name: [field.chinese_name()],
+        field,
+    };
+    let range = layout.field("first_account").filter(|_| layout.field("account").is_none());
+    let account =
+        range.map(|field| Heading { name: "account", chinese_name: ["交易人帳號"], field });
+    layout.fields().iter().map(own).chain(account).collect()
+}
+
+impl Sheet<'_> {
+    /// Checks the arguments, and gives the fields that nothing but the file can fill.
+    fn lacking(&self) -> Result<Vec<&'static Field>> {
+        let Call { transaction, source, fields, .. } = self.call;
+        let problems = match fill_request(transaction, self.member, *source, texts(fields)) {
+            Err(Error::Input(error)) => error.problems,
+            other => other.map(|_| Vec::new())?,
+        };
+        let (mut lacking, mut wrong) = (Vec::new(), Vec::new());
+        for problem in problems {
+            match problem {
+                InputProblem::Missing(field) => lacking.push(field),
+                other => wrong.push(other.to_string()),
+            }
+        }
+        ensure!(wrong.is_empty(), wrong.join("; "));
+        // `account` can stand in for these, so neither column is required of the header.
+        lacking.retain(|field| !["first_account", "last_account"].contains(&field.name()));
+        Ok(lacking)
+    }
+
+    fn present(&self, table: &Table<'_>) -> impl Iterator<Item = (usize, &Heading)> {
+        self.headings.iter().enumerate().filter(|(column, _)| table.has(*column))
+    }
+
+    fn check_header(&self, table: &Table<'_>, problems: &mut Problems) {
+        for header in table.unused_headers() {
+            let (name, nearest) = (header.to_owned(), self.layout.nearest(header));
+            problems.push(table.problem(InputProblem::Unknown { name, nearest }));
+        }
+        for (_, heading) in self.present(table).filter(|(_, it)| self.is_argument(it)) {
+            let cause = format!("{} is both a column and an argument", heading.name);
+            problems.push(table.problem(cause));
+        }
+    }
+
+    fn is_argument(&self, heading: &Heading) -> bool {
+        self.call.fields.iter().any(|pair| self.layout.field(&pair.field) == Some(heading.field))
+    }
+
+    fn request(
+        &self,
+        row: read::Row<'_>,
+        present: &[(usize, &Heading)],
+        problems: &mut Problems,
+    ) -> Option<Row> {
+        let Call { transaction, source, fields, .. } = self.call;
+        let read = |(column, heading): &(usize, &Heading)| {
+            Some((heading.name, problems.keep(cells::text_of(heading.field, row.cell(*column)))?))
+        };
+        let cells: Vec<_> =
+            present.iter().filter(|(_, it)| !self.is_argument(it)).filter_map(read).collect();
+        let pairs = cells.iter().map(|(name, text)| (*name, &text[..])).chain(texts(fields));
+        let request = fill_request(transaction, self.member, *source, pairs);
+        let column =
+            |field: &Field| present.iter().find(|(_, it)| it.field == field).map(|it| it.0);
+        match request.and_then(|request| request.to_records()) {
+            Ok(records) => return Some(Row { line: row.place().line(), records }),
+            Err(Error::Input(error)) => error.problems.iter().for_each(|problem| match problem {
+                // Its cell could not be read, and is listed for that.
+                InputProblem::Missing(field) if column(field).is_some() => {}
+                InputProblem::Invalid(bad) => problems.push(match column(bad.field) {
+                    Some(column) => row.cell(column).problem(bad.cause),
+                    None => row.problem(bad),
+                }),
+                _ => problems.push(row.problem(problem)),
+            }),
+            Err(error) => problems.push(row.problem(error)),
+        }
+        None
+    }
+}
