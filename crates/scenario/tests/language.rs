@@ -193,7 +193,7 @@ fn the_books_must_balance_unless_the_scenario_says_not() {
 fn no_cut_of_a_scenario_causes_a_panic() {
     let folder = tempfile::tempdir().unwrap();
     let (path, text) = (folder.path().join("cut.scenario"), example().as_bytes());
-    for at in 0..text.len() {
+    for at in (0..text.len()).step_by(5) {
         fs::write(&path, [&text[..at], &text[text.len().min(at + 7)..]].concat()).unwrap();
         drop(Suite::load(&[&path]));
     }

@@ -107,13 +107,14 @@ fn a_query_is_asked_anew() {
 #[test]
 fn a_file_with_a_fault_sends_nothing() {
     let (site, _host) = market();
-    site.write("moves.csv", format!("{HEADER}17,20,1\n17,12345678,x\n17,,100000\n"));
+    site.write("moves.csv", format!("{HEADER}17,20,1\n17,12345678,x\n17,,100000\nN/A,20,1\n"));
     let said = site.fails(MOVE);
     for cell in [
         r#"line 3, column to_account, value "12345678""#,
         r#"line 3, column lots, value "x""#,
         r#"line 4, column to_account, value """#,
         r#"line 4, column lots, value "100000""#,
+        r#"line 5, column from_account, value "N/A""#,
     ] {
         assert_has(&said, &format!("moves.csv, {cell}"));
     }

@@ -14,6 +14,9 @@ const DIGITS: [(Kind, usize); 6] = [
     (Round::KIND, 2),
 ];
 
+/// The codes that always fill their field.
+const PARTIES: [Kind; 3] = [MemberCode::KIND, FcmCode::KIND, AccountNumber::KIND];
+
 /// The codes in which a small letter is not the capital.
 const CASE_MATTERS: [Kind; 3] = [Choice::KIND, Identity::KIND, Reference::KIND];
 
@@ -45,6 +48,14 @@ fn code(field: &Field, cell: Cell<'_>) -> Result<String, Problem> {
         return Ok(cell.date()?.strftime("%Y%m%d").to_string());
     } else if kind == Time::KIND && !(is_digits && code.len() == 6) {
         return Ok(cell.time()?.strftime("%H%M%S").to_string());
+    }
+    // The host would refuse a `NaN` or an `N/A`, but only once the rows above it had run.
+    if kind == Month::KIND && !(is_digits && code.len() == 6) {
+        return Err(cell.problem("a month is YYYYMM"));
+    } else if kind == Strike::KIND {
+        return Ok(cell.digits(field.picture().width())?.into_owned());
+    } else if PARTIES.contains(&kind) && !is_digits && code.len() < field.picture().width() {
+        return Err(cell.problem(format_args!("this needs {} characters", field.picture().width())));
     }
     let width = match field.picture() {
         _ if !is_digits => 0,
