@@ -7,6 +7,7 @@ mod codec;
 mod days;
 mod demo;
 mod imports;
+mod kills;
 mod lines;
 mod market_data;
 mod scenarios;
