@@ -9,7 +9,7 @@ use twclear_messages::{self as messages, Reply, Request, RequestHeader, Role, ca
 use super::Client;
 use super::link::Timer;
 use super::requests::{interrupted, reply_of};
-use crate::local::protocol::{BATCH_LIMIT, CALL_BYTES_LIMIT};
+use crate::local::protocol::{BATCH_LIMIT, CALL_BYTES_LIMIT, Command};
 use crate::{Error, NotSent, Records, RequestId, Submission};
 
 /// How often one call asks a query.
@@ -140,18 +140,17 @@ impl<I: Iterator<Item = Submission>> Pipeline<'_, I> {
         let mut ids: Vec<RequestId> = accepted.collect();
         let Some(&first) = ids.first() else { return };
         let wait = if self.is_late { Duration::ZERO } else { self.client.time_limit };
-        let outcomes = self.client.fetch(ids.clone(), wait).unwrap_or_else(|error| {
-            self.slots[0] = Slot::Done(Err(interrupted(first, error)));
-            Vec::new()
-        });
+        let outcomes =
+            self.client.fetch(Command::Take, ids.clone(), wait).unwrap_or_else(|error| {
+                self.slots[0] = Slot::Done(Err(interrupted(first, error)));
+                Vec::new()
+            });
         ids.truncate(outcomes.len());
         for ((slot, &id), outcome) in self.slots.iter_mut().zip(&ids).zip(outcomes) {
             *slot = Slot::Done(reply_of(id, outcome));
         }
         if ids.is_empty() {
             (self.has_stopped, self.is_late) = (true, true);
-        } else {
-            self.client.mark_taken(ids);
         }
     }
 }

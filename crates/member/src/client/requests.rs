@@ -18,15 +18,14 @@ impl Client {
     /// Waits up to `wait` for a request's reply, and marks it as read. Any client of the folder
     /// may take it, and take it again for as long as the spool keeps it.
     pub fn take(&mut self, id: RequestId, wait: Duration) -> Result<Records, Error> {
-        let outcome = self.peek(id, wait).map_err(|error| interrupted(id, error))?;
-        let outcome = outcome.ok_or(Error::TimedOut(id))?;
-        self.mark_taken(vec![id]);
-        reply_of(id, outcome)
+        let outcomes = self.fetch(Command::Take, vec![id], wait);
+        let outcome = outcomes.map_err(|error| interrupted(id, error))?.pop();
+        reply_of(id, outcome.ok_or(Error::TimedOut(id))?)
     }
 
     /// Waits up to `wait` for a request's outcome, and leaves it unread.
     pub fn peek(&mut self, id: RequestId, wait: Duration) -> Result<Option<Outcome>, Error> {
-        Ok(self.fetch(vec![id], wait)?.pop())
+        Ok(self.fetch(Command::Fetch, vec![id], wait)?.pop())
     }
 
     /// Notes that an outcome has been dealt with, which starts its retention.
@@ -38,7 +37,10 @@ impl Client {
     pub fn withdraw(&mut self, id: RequestId) -> Result<(), Error> {
         match self.ask(Command::Withdraw(id), Duration::ZERO)? {
             Answer::State(State::NotSent(NotSent::Withdrawn)) => {
-                self.mark_taken(vec![id]);
+                // Failing to mark it only keeps it longer.
+                if let Err(error) = self.mark_read(id) {
+                    tracing::warn!("an outcome could not be marked as read: {error}");
+                }
                 Ok(())
             }
             Answer::State(state) => Err(Error::TooLateToWithdraw { id, state }),
@@ -89,20 +91,14 @@ impl Client {
     /// The outcomes of as many from the first on as have one; none if `wait` passes first.
     pub(super) fn fetch(
         &mut self,
+        command: fn(Vec<RequestId>) -> Command,
         ids: Vec<RequestId>,
         wait: Duration,
     ) -> Result<Vec<Outcome>, Error> {
         let most = ids.len();
-        match self.ask(Command::Fetch(ids), wait)? {
+        match self.ask(command(ids), wait)? {
             Answer::Outcomes(outcomes) if outcomes.len() <= most => Ok(outcomes),
             _ => Err(misfit()),
-        }
-    }
-
-    /// Failing to mark an outcome only keeps it longer, which is no reason to withhold it.
-    pub(super) fn mark_taken(&mut self, ids: Vec<RequestId>) {
-        if let Err(error) = self.ask(Command::MarkRead(ids), Duration::ZERO) {
-            tracing::warn!("an outcome could not be marked as read: {error}");
         }
     }
 }

@@ -65,7 +65,7 @@ impl Gateway {
         let (ledger, line) = (&self.ledger, self.line());
         let counts = self.read(|spool| {
             Ok([
-                spool.unread_outcomes()?,
+                spool.unread_requests()?.saturating_sub(ledger.open.len() as u64),
                 spool.unread_messages(Mailbox::Broadcasts)?,
                 spool.unread_messages(Mailbox::Orphans)?,
                 spool.used_bytes()?,

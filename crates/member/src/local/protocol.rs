@@ -63,6 +63,8 @@ pub(crate) enum Command {
     },
     /// Asks a client's own gateway to stop, since `serve` wants the folder.
     MakeWay,
+    /// Like `Fetch`, and what is answered counts as read once it has been written to the program.
+    Take(Vec<RequestId>),
 }
 
 #[derive(Debug, Serialize, Deserialize)]

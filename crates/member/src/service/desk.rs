@@ -8,7 +8,7 @@ use twclear_mts::Now;
 
 use super::door::{Visit, Visitor};
 use crate::gateway::{Event, Gateway};
-use crate::local::protocol::{Answer, Command};
+use crate::local::protocol::{Answer, Call, Command};
 use crate::{
     DiskError, Line, Mailbox, Message, MessageId, Outcome, Rejection, RequestId, Submission,
 };
@@ -35,6 +35,8 @@ pub(super) struct Desk {
     submitting: Vec<Waiter<Vec<Submission>>>,
     asking: Vec<Waiter<Command>>,
     borrowed: BTreeMap<Visitor, MessageId>,
+    /// Outcomes that are yet to be marked as read.
+    taken: Vec<RequestId>,
     has_tried_line: bool,
     is_accepting: bool,
     must_make_way: bool,
@@ -67,6 +69,7 @@ impl Desk {
             submitting: Vec::new(),
             asking: Vec::new(),
             borrowed: BTreeMap::new(),
+            taken: Vec::new(),
             has_tried_line: false,
             is_accepting: true,
             must_make_way: false,
@@ -89,12 +92,18 @@ impl Desk {
     }
 
     pub(super) fn receive(&mut self, visit: Visit, now: Now) {
-        let (Visit::Call(visitor, ..) | Visit::Gone(visitor)) = visit;
-        let Visit::Call(_, call, answer) = visit else {
-            self.borrowed.remove(&visitor);
-            self.submitting.retain(|waiter| waiter.visitor != visitor);
-            return self.asking.retain(|waiter| waiter.visitor != visitor);
-        };
+        match visit {
+            Visit::Call(visitor, call, answer) => self.queue(visitor, call, answer, now),
+            Visit::Taken(ids) => self.taken.extend(ids),
+            Visit::Gone(visitor) => {
+                self.borrowed.remove(&visitor);
+                self.submitting.retain(|waiter| waiter.visitor != visitor);
+                self.asking.retain(|waiter| waiter.visitor != visitor);
+            }
+        }
+    }
+
+    fn queue(&mut self, visitor: Visitor, call: Call, answer: oneshot::Sender<Answer>, now: Now) {
         // A message that is being marked as read must not go to someone else in between.
         if !matches!(call.command, Command::MarkMessageRead(_)) {
             self.borrowed.remove(&visitor);
@@ -126,6 +135,10 @@ impl Desk {
 
     /// Advances the gateway, with every submission that may go.
     pub(super) fn advance(&mut self, gateway: &mut Gateway, now: Now) {
+        if !self.taken.is_empty() {
+            // Failing to mark an outcome only keeps it longer.
+            gateway.mark_read(&std::mem::take(&mut self.taken), now).ok();
+        }
         let (mut going, staying): (Vec<_>, Vec<_>) = std::mem::take(&mut self.submitting)
             .into_iter()
             .partition(|waiter| self.may_submit(waiter, gateway, now));
@@ -196,7 +209,7 @@ impl Desk {
             (message.is_some() || is_late).then_some(Answer::Message(message))
         };
         Ok(match &waiter.wants {
-            Command::Fetch(ids) => fetch(ids, is_late, gateway)?,
+            Command::Fetch(ids) | Command::Take(ids) => fetch(ids, is_late, gateway)?,
             Command::Borrow(mailbox) => found(self.lend(*mailbox, waiter.visitor, gateway)?),
             Command::Follow(mailbox, after) => found(gateway.message(*mailbox, *after)?),
             Command::AwaitLine if gateway.line() != Line::Up && !waiter.has_lost_hope(now) => None,

@@ -10,9 +10,9 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tokio::sync::{Semaphore, mpsc, oneshot};
 
-use crate::Error;
 use crate::local::protocol::{self, Answer, Call, Command, Greeting};
 use crate::local::socket;
+use crate::{Error, RequestId};
 
 /// How long a program may take over its greeting, over a call that it has begun, or over reading
 /// an answer. Between calls it may be silent for ever.
@@ -26,6 +26,8 @@ pub(super) struct Visitor(u64);
 /// The queue of these needs no bound, as a connection has one call at a time.
 pub(super) enum Visit {
     Call(Visitor, Call, oneshot::Sender<Answer>),
+    /// These outcomes have been handed to a program.
+    Taken(Vec<RequestId>),
     Gone(Visitor),
 }
 
@@ -85,6 +87,7 @@ async fn converse(
     }
     while !stream.fill_buf().await?.is_empty() {
         let call = in_time(read_call(&mut stream)).await?;
+        let taking = if let Command::Take(ids) = &call.command { Some(ids.clone()) } else { None };
         let (sender, answer) = oneshot::channel();
         visits.send(Visit::Call(visitor, call, sender)).ok();
         let answer = tokio::select! {
@@ -95,6 +98,11 @@ async fn converse(
         };
         let Ok(answer) = answer else { break };
         in_time(stream.write_all(&protocol::encode(&answer)?)).await?;
+        // Nothing is awaited in between, so this is ahead of whatever the program does next.
+        if let (Some(mut ids), Answer::Outcomes(outcomes)) = (taking, answer) {
+            ids.truncate(outcomes.len());
+            visits.send(Visit::Taken(ids)).ok();
+        }
     }
     Ok(())
 }
@@ -107,7 +115,7 @@ async fn read_call(stream: &mut BufReader<UnixStream>) -> io::Result<Call> {
     let call: Call = protocol::decode(&bytes)?;
     let count = match &call.command {
         Command::Submit(submissions) => submissions.len(),
-        Command::Fetch(ids) | Command::MarkRead(ids) => ids.len(),
+        Command::Fetch(ids) | Command::Take(ids) | Command::MarkRead(ids) => ids.len(),
         _ => 0,
     };
     if count > protocol::BATCH_LIMIT {

@@ -102,6 +102,7 @@ impl Running {
             }
         }
         self.desk.stop_accepting();
+        self.take_in();
         let until = self.clock.now().uptime.saturating_add(DRAIN_LIMIT);
         while self.is_worth_draining() && self.clock.now().uptime < until {
             self.wait(until).await;
@@ -130,6 +131,10 @@ impl Running {
             Some(visit) = self.visits.recv() => self.desk.receive(visit, self.clock.now()),
             () = self.clock.sleep_until(Some(deadline)) => {}
         }
+        self.take_in();
+    }
+
+    fn take_in(&mut self) {
         let now = self.clock.now();
         while let Some(news) = self.wires.try_next() {
             self.wires.report(news, &mut self.gateway, now);

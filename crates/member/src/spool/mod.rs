@@ -63,6 +63,7 @@ pub(crate) enum Urgency {
 pub(crate) struct Spool {
     connection: Connection,
     urgency: Urgency,
+    page_bytes: u64,
     #[cfg(feature = "faults")]
     fates: Option<faults::Fates>,
 }
@@ -83,6 +84,7 @@ impl Spool {
         let mut spool = Self {
             connection,
             urgency: Urgency::None,
+            page_bytes: 0,
             #[cfg(feature = "faults")]
             fates: None,
         };
@@ -91,12 +93,15 @@ impl Spool {
     }
 
     fn prepare(&mut self, first_id: RequestId) -> Stored<()> {
+        // A spool has one gateway, which so saves taking and freeing locks around every statement.
+        self.connection.execute_batch("PRAGMA locking_mode = EXCLUSIVE")?;
         let format = self.format()?;
         self.connection.set_prepared_statement_cache_capacity(48);
         self.connection.execute_batch(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
              PRAGMA journal_size_limit = 16777216;",
         )?;
+        self.page_bytes = self.count("PRAGMA page_size", [])?;
         if format == MIGRATIONS.len() {
             return Ok(());
         }
@@ -188,12 +193,12 @@ impl Spool {
     pub(crate) fn used_bytes(&self) -> Stored<u64> {
         let pages = self.count("PRAGMA page_count", [])?;
         let free_pages = self.count("PRAGMA freelist_count", [])?;
-        Ok(pages.saturating_sub(free_pages) * self.count("PRAGMA page_size", [])?)
+        Ok(pages.saturating_sub(free_pages) * self.page_bytes)
     }
 
     /// Makes writes fail, as on a full disk, that would take the file beyond this size.
     pub(crate) fn cap(&self, bytes: u64) -> Stored<()> {
-        let pages = (bytes / self.count("PRAGMA page_size", [])?).clamp(256, u32::MAX.into());
+        let pages = (bytes / self.page_bytes).clamp(256, u32::MAX.into());
         self.count(&format!("PRAGMA max_page_count = {pages}"), []).map(drop)
     }
 }

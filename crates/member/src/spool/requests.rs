@@ -111,7 +111,7 @@ impl Spool {
 
     /// The requests without an outcome, in no order.
     pub(crate) fn open_requests(&self) -> Stored<Vec<(RequestId, Progress)>> {
-        let query = "SELECT id, day, number, state, reply FROM requests
+        let query = "SELECT id, day, number, state, reply FROM requests INDEXED BY unread_requests
                      WHERE read_at IS NULL AND ended_at IS NULL";
         let read = |row: &Row<'_>| Ok((RequestId::from_row(row.get(0)?), read_progress(row)?));
         self.statement(query)?.query_and_then([], read)?.collect()
@@ -125,8 +125,10 @@ impl Spool {
         Ok(id.map(RequestId::from_row))
     }
 
-    pub(crate) fn unread_outcomes(&self) -> Stored<u64> {
-        let query = "SELECT count(*) FROM requests WHERE read_at IS NULL AND ended_at IS NOT NULL";
+    /// The requests whose outcome is unread, and those that have none yet.
+    pub(crate) fn unread_requests(&self) -> Stored<u64> {
+        let query =
+            "SELECT count(*) FROM requests INDEXED BY unread_requests WHERE read_at IS NULL";
         self.count(query, [])
     }
 

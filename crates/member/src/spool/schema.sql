@@ -35,7 +35,7 @@ CREATE TABLE requests (
 ) STRICT;
 
 CREATE UNIQUE INDEX requests_by_key ON requests (key) WHERE key IS NOT NULL;
-CREATE INDEX unread_requests ON requests (ended_at) WHERE read_at IS NULL;
+CREATE INDEX unread_requests ON requests (id) WHERE read_at IS NULL;
 
 CREATE TABLE messages (
     id          INTEGER PRIMARY KEY,
