@@ -1,9 +1,12 @@
 //! Recording an event. Nothing here weighs a rule or looks at a price.
 
-use twclear_market::{AccountId, Contract, Day, Money, Overflow, ProductClash};
+use twclear_market::{AccountId, Contract, Day, Lots, Money, Overflow, ProductClash};
 
 use crate::party::Account;
-use crate::{BookedTrade, Books, Event, Gains, Move, Position, Purse, Stage, Valuation};
+use crate::{
+    BookedTrade, Books, Combination, Event, Gains, Move, NewAccount, Position, Purse, Stage,
+    Valuation,
+};
 
 /// An event that does not fit the books. One that [`Books::decide`] gave for the same books always
 /// does, so this means a damaged journal.
@@ -39,9 +42,7 @@ impl Books {
                 self.firms.extend(firms.into_iter().map(|it| (it.fcm, it)))
             }
             Event::AccountsListed(accounts) => {
-                for account in accounts {
-                    self.accounts.entry(account.id).or_default().holder = Some(account.holder);
-                }
+                accounts.into_iter().for_each(|it| self.record_account(it))
             }
             Event::HolidaysAdded(days) => {
                 days.iter().for_each(|day| self.calendar.add_holiday(*day))
@@ -53,8 +54,8 @@ impl Books {
             Event::PricesSet(rows) => {
                 rows.iter().for_each(|row| self.prices.set(row.of, row.price))
             }
-            Event::RatesSet(rows) => {
-                self.rates.extend(rows.iter().map(|row| ((row.from, row.to), row.rate)));
+            Event::Published(items) => {
+                items.into_iter().for_each(|it| self.bulletin.post(it, self.day))
             }
             Event::CashMoved(movements) => {
                 for movement in &movements {
@@ -67,13 +68,13 @@ impl Books {
                 self.trades.extend(trades);
             }
             Event::Adjusted(adjustment, moves) => {
-                moves.iter().try_for_each(|moved| self.record_move(moved))?;
+                self.record_moves(&moves);
                 self.adjustments.push(adjustment);
             }
             Event::Valued(valuations) => self.record_valuations(&valuations),
             Event::TradingClosed => self.stage = Stage::TradingClosed,
             Event::RoundSettled(round, expired) => {
-                self.record_expiry(expired);
+                self.record_expiry(expired)?;
                 self.stage = Stage::after(round);
             }
             Event::FundsSettled(fees) => {
@@ -81,6 +82,27 @@ impl Books {
                 self.stage = Stage::FundsSettled;
             }
             Event::DayStarted(day) => self.carry_to(day)?,
+            Event::CombinationsSet(all) => {
+                all.into_iter().try_for_each(|it| self.record_combination(it))?
+            }
+            Event::CombinationsChanged(changes) => self.combination_changes.extend(changes),
+            Event::ClosedLotsCorrected(correction, moves) => {
+                self.record_moves(&moves);
+                self.corrections.push(correction);
+            }
+            Event::AccountRegistered(account, registration) => {
+                let particulars = self.particulars.entry(account.id).or_default();
+                (particulars.registration, particulars.depository_account) =
+                    (Some(registration), None);
+                self.record_account(account);
+            }
+            Event::BondAccountSet(id, at) => {
+                self.particulars.entry(id).or_default().bond_account = Some(at)
+            }
+            Event::DepositoryAccountSet(id, at) => {
+                self.particulars.entry(id).or_default().depository_account = Some(at)
+            }
+            Event::CheckDigitsSet(on) => self.checks_account_digits = on,
         }
         Ok(())
     }
@@ -89,9 +111,40 @@ impl Books {
         self.accounts.get_mut(&id).ok_or(Misfit::NoAccount(id))
     }
 
+    fn record_account(&mut self, NewAccount { id, holder, opened }: NewAccount) {
+        let (account, id_number) = (self.accounts.entry(id).or_default(), holder.id_number);
+        account.opened = opened.or(account.opened).or(Some(self.day));
+        let before = account.holder.replace(holder).map(|before| before.id_number);
+        if before == Some(id_number) {
+            return;
+        }
+        if let Some(before) = before {
+            // What the last holder registered is nothing to the new one.
+            self.particulars.remove(&id);
+            self.accounts_by_holder.entry(before).or_default().retain(|own| *own != id);
+        }
+        self.accounts_by_holder.entry(id_number).or_default().push(id);
+    }
+
+    fn record_combination(&mut self, new: Combination) -> Result<(), Misfit> {
+        for ((account, series, side), lots) in
+            self.combinations.set(new).iter().flat_map(Combination::ties)
+        {
+            let held = self.account_mut(account)?.position_mut(series).side_mut(side);
+            held.combined = held.combined.above(lots);
+        }
+        for ((account, series, side), lots) in new.ties() {
+            let held = self.account_mut(account)?.position_mut(series).side_mut(side);
+            held.combined = held.combined.plus(lots)?;
+        }
+        Ok(())
+    }
+
     fn record_trade(&mut self, booked: &BookedTrade) -> Result<(), Misfit> {
         let (id, series) = (booked.trade.account, booked.trade.series);
         self.account_mut(id)?.position_mut(series).book(booked)?;
+        self.last_traded.insert(series, booked.trade.price);
+        self.wrong_closes.extend((!booked.wrongly_opened().is_zero()).then_some(booked));
         if series.strike.is_some() {
             let product = self.products.get(series.contract.product);
             let currency = product.ok_or(Misfit::NoProduct(series.contract))?.currency;
@@ -102,15 +155,13 @@ impl Books {
         Ok(())
     }
 
-    fn record_move(&mut self, moved: &Move) -> Result<(), Misfit> {
-        let account = self.account_mut(moved.account)?;
-        let position = account.position_mut(moved.series);
-        position.closed = moved.closed;
-        let lots = position.side_mut(moved.side);
-        (lots.moved_in, lots.moved_out) = (moved.moved_in, moved.moved_out);
-        // A reversal leaves no row behind in an account that had none.
-        account.positions.retain(|(_, position)| *position != Position::default());
-        Ok(())
+    fn record_moves(&mut self, moves: &[Move]) {
+        for moved in moves {
+            let account = self.accounts.entry(moved.account).or_default();
+            moved.write_into(account.position_mut(moved.series));
+            // A reversal leaves no row behind in an account that had none.
+            account.positions.retain(|(_, position)| *position != Position::default());
+        }
     }
 
     fn record_valuations(&mut self, valuations: &[Valuation]) {
@@ -124,15 +175,22 @@ impl Books {
         }
     }
 
-    fn record_expiry(&mut self, contracts: Vec<Contract>) {
+    fn record_expiry(&mut self, contracts: Vec<Contract>) -> Result<(), Misfit> {
         if contracts.is_empty() {
-            return;
+            return Ok(());
+        }
+        let ends = |it: &&Combination| {
+            [it.legs.first, it.legs.second].iter().any(|leg| contracts.contains(&leg.contract))
+        };
+        for ended in self.combinations.iter().filter(ends).copied().collect::<Vec<_>>() {
+            self.record_combination(Combination { lots: Lots::ZERO, ..ended })?;
         }
         let positions = self.accounts.values_mut().flat_map(|account| &mut account.positions);
         for (_, position) in positions.filter(|(series, _)| contracts.contains(&series.contract)) {
             position.expire();
         }
         self.expired.extend(contracts);
+        Ok(())
     }
 
     fn carry_to(&mut self, day: Day) -> Result<(), Overflow> {
@@ -143,11 +201,14 @@ impl Books {
         for ledger in self.ledgers.values_mut() {
             *ledger = ledger.carried()?;
         }
-        self.previous_day = Some(std::mem::replace(&mut self.day, day));
+        self.earlier_days.push(std::mem::replace(&mut self.day, day));
+        self.earlier_days.drain(..self.earlier_days.len().saturating_sub(4));
+        self.bulletin.carry_to(day);
         self.stage = Stage::Trading;
         self.previous_prices = std::mem::take(&mut self.prices);
         self.previous_fees = std::mem::take(&mut self.fees);
-        (self.trades, self.cash, self.adjustments) = Default::default();
+        (self.trades, self.last_traded, self.wrong_closes, self.cash) = Default::default();
+        (self.adjustments, self.combination_changes, self.corrections) = Default::default();
         self.expired = self.expired.iter().copied().filter(|it| !self.is_long_past(*it)).collect();
         Ok(())
     }

@@ -5,15 +5,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use twclear_margin::MarginTable;
 use twclear_market::{
-    AccountId, Calendar, Contract, Currency, Day, FcmId, MemberId, Month, Overflow, Price, Product,
-    Products, Rate, Round, Series,
+    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Overflow, Price, Product,
+    Products, Round, Series,
 };
 
+use crate::bulletin::Bulletin;
+use crate::combination::Combinations;
 use crate::party::Account;
 use crate::prices::Prices;
 use crate::{
-    Adjustment, BookedTrade, CashMovement, Fee, Fees, Firm, Holder, Ledger, Position, PriceOf,
-    Purse,
+    Adjustment, BookedTrade, CashMovement, CombinationChange, Correction, Fee, Fees, Firm, Holder,
+    Ledger, Particulars, Position, PriceOf, Purse,
 };
 
 /// On its first day a host cannot know which days before it were holidays. The longest closure,
@@ -56,22 +58,31 @@ impl Stage {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Books {
     pub(crate) day: Day,
-    pub(crate) previous_day: Option<Day>,
+    /// The last four business days before it, the latest last.
+    pub(crate) earlier_days: Vec<Day>,
     pub(crate) stage: Stage,
     pub(crate) calendar: Calendar,
     pub(crate) products: Products,
     pub(crate) margins: MarginTable,
-    pub(crate) rates: BTreeMap<(Currency, Currency), Rate>,
+    pub(crate) bulletin: Bulletin,
+    pub(crate) checks_account_digits: bool,
     pub(crate) firms: BTreeMap<FcmId, Firm>,
     pub(crate) accounts: BTreeMap<AccountId, Account>,
+    pub(crate) accounts_by_holder: BTreeMap<IdNumber, Vec<AccountId>>,
+    pub(crate) particulars: BTreeMap<AccountId, Particulars>,
+    pub(crate) combinations: Combinations,
     pub(crate) ledgers: BTreeMap<Purse, Ledger>,
     pub(crate) prices: Prices,
     pub(crate) previous_prices: Prices,
     /// Contracts that expired here, until their month is long past.
     pub(crate) expired: BTreeSet<Contract>,
     pub(crate) trades: Vec<BookedTrade>,
+    pub(crate) last_traded: BTreeMap<Series, Price>,
+    pub(crate) wrong_closes: Vec<BookedTrade>,
     pub(crate) cash: Vec<CashMovement>,
     pub(crate) adjustments: Vec<Adjustment>,
+    pub(crate) combination_changes: Vec<CombinationChange>,
+    pub(crate) corrections: Vec<Correction>,
     pub(crate) fees: Vec<Fee>,
     pub(crate) previous_fees: Vec<Fee>,
 }
@@ -81,21 +92,29 @@ impl Books {
     pub fn open(day: Day) -> Self {
         Self {
             day,
-            previous_day: None,
+            earlier_days: Vec::new(),
             stage: Stage::Trading,
             calendar: Calendar::default(),
             products: Products::default(),
             margins: MarginTable::default(),
-            rates: BTreeMap::new(),
+            bulletin: Bulletin::default(),
+            checks_account_digits: true,
             firms: BTreeMap::new(),
             accounts: BTreeMap::from([(AccountId::HOUSE, Account::default())]),
+            accounts_by_holder: BTreeMap::new(),
+            particulars: BTreeMap::new(),
+            combinations: Combinations::default(),
             ledgers: BTreeMap::new(),
             prices: Prices::default(),
             previous_prices: Prices::default(),
             expired: BTreeSet::new(),
             trades: Vec::new(),
+            last_traded: BTreeMap::new(),
+            wrong_closes: Vec::new(),
             cash: Vec::new(),
             adjustments: Vec::new(),
+            combination_changes: Vec::new(),
+            corrections: Vec::new(),
             fees: Vec::new(),
             previous_fees: Vec::new(),
         }
@@ -162,11 +181,6 @@ impl Books {
         self.prices.get(of)
     }
 
-    /// The latest reference rate, whichever day it came.
-    pub fn rate(&self, from: Currency, to: Currency) -> Option<Rate> {
-        self.rates.get(&(from, to)).copied()
-    }
-
     /// Today's trades, in the order that they were booked.
     pub fn trades(&self) -> &[BookedTrade] {
         &self.trades
@@ -192,7 +206,8 @@ impl Books {
 
     /// Whether the contract can no longer be traded.
     pub fn has_expired(&self, product: &Product, contract: Contract) -> bool {
-        let gone_by = self.previous_day.unwrap_or(self.day.plus_days(-LONGEST_CLOSURE_DAYS));
+        let gone_by =
+            self.earlier_days.last().copied().unwrap_or(self.day.plus_days(-LONGEST_CLOSURE_DAYS));
         let by_calendar = self.is_long_past(contract)
             || self.last_day(product, contract).is_some_and(|last| last <= gone_by);
         self.expired.contains(&contract)

@@ -4,7 +4,7 @@ use std::fmt;
 
 use twclear_market::{Contract, Day, Price, Product, ProductCode, Series};
 
-use crate::{CashMovement, Event, ExchangeRate, Firm, MarginRow, NewAccount, Priced, Trade};
+use crate::{CashMovement, Event, Firm, MarginRow, NewAccount, News, Priced, Trade};
 
 /// A batch of rows, taken whole or not at all, or a step of the day. A row that the books already
 /// hold changes nothing.
@@ -19,7 +19,8 @@ pub enum Command {
     ListAccounts {
         /// The accounts.
         accounts: Vec<NewAccount>,
-        /// Whether account numbers and domestic ids must have the right check digits.
+        /// Whether account numbers and domestic ids must have the right check digits. The
+        /// numbers need not, either, while [`Command::CheckAccountDigits`] is off.
         check_digits: bool,
     },
     /// Make days holidays.
@@ -28,8 +29,10 @@ pub enum Command {
     SetMargins(Vec<MarginRow>),
     /// Set prices of today. Until its round is settled, a later price replaces an earlier.
     SetPrices(Vec<Priced>),
-    /// Set reference rates.
-    SetRates(Vec<ExchangeRate>),
+    /// Take notices, rates and lists from outside.
+    Publish(Vec<News>),
+    /// Turn the check of new account numbers' digits on or off. It starts on.
+    CheckAccountDigits(bool),
     /// Pay cash in or take it out, in this order.
     MoveCash(Vec<CashMovement>),
     /// Book trades, in this order.

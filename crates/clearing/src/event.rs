@@ -11,7 +11,10 @@ use twclear_market::{
     Round, Series, Side, TimeOfDay,
 };
 
-use crate::{BookedTrade, Fees, Firm, Gains, NewAccount, Purse};
+use crate::{
+    BookedTrade, Combination, CombinationChange, DeliveryAccount, Fees, Firm, Gains, NewAccount,
+    News, Position, Purse, Registration,
+};
 
 /// A change to the books, with every amount that the rules worked out for it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,8 +34,8 @@ pub enum Event {
     MarginsSet(Vec<MarginRow>),
     /// Prices of today were set.
     PricesSet(Vec<Priced>),
-    /// Reference rates were set.
-    RatesSet(Vec<ExchangeRate>),
+    /// Notices, rates and lists came from outside.
+    Published(Vec<News>),
     /// Cash was paid in or taken out.
     CashMoved(Vec<CashMovement>),
     /// Trades were booked, in this order.
@@ -49,6 +52,20 @@ pub enum Event {
     FundsSettled(Vec<Fee>),
     /// Balances were carried to this business day.
     DayStarted(Day),
+    /// These combinations now have these lots.
+    CombinationsSet(Vec<Combination>),
+    /// Requests to make and split combinations were granted.
+    CombinationsChanged(Vec<CombinationChange>),
+    /// A position's closed lots were corrected.
+    ClosedLotsCorrected(Correction, Vec<Move>),
+    /// An account was opened or changed by its firm.
+    AccountRegistered(NewAccount, Registration),
+    /// An account's bank account for bonds was set.
+    BondAccountSet(AccountId, DeliveryAccount),
+    /// An account's depository account for stocks was set.
+    DepositoryAccountSet(AccountId, DeliveryAccount),
+    /// The check of new account numbers' digits was turned on or off.
+    CheckDigitsSet(bool),
 }
 
 /// A row of the margin table.
@@ -92,6 +109,8 @@ pub struct ExchangeRate {
     pub to: Currency,
     /// The price.
     pub rate: Rate,
+    /// When it was quoted.
+    pub time: TimeOfDay,
 }
 
 /// Cash paid in or, if negative, taken out.
@@ -131,7 +150,7 @@ pub struct Fee {
     pub fees: Fees,
 }
 
-/// A position transfer (部位調整) or offset (互抵) as it was asked for and granted.
+/// A position transfer (部位調整), offset (互抵) or day-trade adjustment (當沖), as it was granted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Adjustment {
@@ -151,22 +170,55 @@ pub struct Adjustment {
     pub lots: Lots,
     /// Whether it undoes that many lots of earlier ones (沖正).
     pub reversal: bool,
+    /// Whether the lots are of day trades.
+    pub day_trade: bool,
 }
 
-/// What an adjustment left of one position: the day's new totals on one side.
+impl Adjustment {
+    /// The lots, as a negative number for a reversal.
+    pub fn signed_lots(&self) -> i64 {
+        if self.reversal { -i64::from(self.lots) } else { self.lots.into() }
+    }
+}
+
+/// A correction of a position's closed lots (了結口數調整), as it was granted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Move {
+pub struct Correction {
+    /// Its number in the day, from 1 (申請編號).
+    pub number: u32,
+    /// When it was granted.
+    pub time: TimeOfDay,
     /// The account.
     pub account: AccountId,
     /// The series.
     pub series: Series,
-    /// The side that moved.
-    pub side: Side,
-    /// Its lots transferred in today.
-    pub moved_in: Lots,
-    /// Its lots transferred out today.
-    pub moved_out: Lots,
-    /// The position's closed lots.
+    /// The day's new total.
     pub closed: Lots,
+}
+
+/// What an adjustment or correction left of one position: the day's new totals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Move {
+    pub(crate) account: AccountId,
+    pub(crate) series: Series,
+    /// Moved in, moved out and day trades, long and then short.
+    sides: [[Lots; 3]; 2],
+    closed: Lots,
+}
+
+impl Move {
+    pub(crate) fn of(account: AccountId, series: Series, position: &Position) -> Self {
+        let sides =
+            [position.long, position.short].map(|it| [it.moved_in, it.moved_out, it.day_trade]);
+        Self { account, series, sides, closed: position.closed }
+    }
+
+    pub(crate) fn write_into(&self, position: &mut Position) {
+        for (lots, totals) in [&mut position.long, &mut position.short].into_iter().zip(self.sides)
+        {
+            [lots.moved_in, lots.moved_out, lots.day_trade] = totals;
+        }
+        position.closed = self.closed;
+    }
 }

@@ -6,15 +6,19 @@
 
 mod apply;
 mod books;
+mod bulletin;
 pub mod codes;
+mod combination;
 mod command;
 mod cover;
 mod decide;
 mod event;
 mod ledger;
+mod lists;
 mod party;
 mod position;
 mod prices;
+mod register;
 mod rejection;
 mod rights;
 mod trade;
@@ -24,17 +28,23 @@ mod views;
 
 pub use apply::Misfit;
 pub use books::{Books, Stage};
+pub use bulletin::{Dividend, News};
+pub use combination::{Combination, CombinationChange, CombinationKind, Legs};
 pub use command::{Command, Decision, Notice, Step};
 pub use cover::Cover;
 pub use decide::adjust::{AdjustmentRequest, Party};
+pub use decide::combine::Combiner;
 pub use event::{
-    Adjustment, CashMovement, Event, ExchangeRate, Fee, MarginRow, Move, PriceOf, Priced, Valuation,
+    Adjustment, CashMovement, Correction, Event, ExchangeRate, Fee, MarginRow, Move, PriceOf,
+    Priced, Valuation,
 };
 pub use ledger::{Fees, GainAndLoss, Gains, Ledger, Purse};
+pub use lists::CombinedLots;
 pub use party::{Firm, Holder, NewAccount};
 pub use position::{Position, SideLots};
+pub use register::{AccountCounts, DeliveryAccount, Particulars, Registration};
 pub use rejection::{Cause, Field, Lack, Rejection, RowFault};
 pub use rights::Reach;
-pub use trade::{BookedTrade, OpenClose, Trade};
+pub use trade::{BookedTrade, OpenClose, Trade, Venue};
 pub use verify::Breach;
 pub use views::{Pick, SeriesFilter};

@@ -1,7 +1,7 @@
 //! Firms and the holders of their accounts.
 
 use serde::{Deserialize, Serialize};
-use twclear_market::{AccountId, FcmId, IdNumber, Identity, MemberId, Series};
+use twclear_market::{AccountId, Day, FcmId, IdNumber, Identity, MemberId, Series};
 
 use crate::Position;
 
@@ -34,13 +34,16 @@ pub struct NewAccount {
     pub id: AccountId,
     /// Its holder.
     pub holder: Holder,
+    /// When it was opened. `None` leaves that as it is, and for a new account stands for today.
+    pub opened: Option<Day>,
 }
 
 /// An account as the books hold it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Account {
-    /// `None` for the clearing house's own account.
+    /// `None` for the clearing house's own account and a dealer's cross-account numbers.
     pub(crate) holder: Option<Holder>,
+    pub(crate) opened: Option<Day>,
     /// Sorted by series. Most accounts hold a handful, for which a tree would be mostly air.
     pub(crate) positions: Vec<(Series, Position)>,
 }

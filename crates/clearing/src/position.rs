@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use twclear_market::{Lots, Money, Overflow, Side};
 
-use crate::BookedTrade;
+use crate::{BookedTrade, OpenClose, Venue};
 
 /// The day's movements on one side of a position.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -13,12 +13,18 @@ pub struct SideLots {
     pub previous: Lots,
     /// Bought or sold today (買進/賣出部位口數).
     pub traded: Lots,
+    /// Transferred from Eurex today (Eurex 轉入).
+    pub eurex: Lots,
     /// Transferred in (撥入).
     pub moved_in: Lots,
     /// Transferred out or offset (撥出).
     pub moved_out: Lots,
     /// Ended by expiry (到期).
     pub expired: Lots,
+    /// The part of the balance that is in combinations (組合部位餘額).
+    pub combined: Lots,
+    /// Today's day trades (當沖), here and on Eurex, with those moved in and less those moved out.
+    pub day_trade: Lots,
 }
 
 impl SideLots {
@@ -27,19 +33,27 @@ impl SideLots {
         self.moved_out.plus(self.expired)
     }
 
+    /// The lots of today's trades, wherever they were made.
+    pub(crate) fn acquired(&self) -> i64 {
+        i64::from(self.traded) + i64::from(self.eurex)
+    }
+
     /// The lots before any are closed or expire. Negative only in damaged books.
     pub(crate) fn total(&self) -> i64 {
-        let came = i64::from(self.previous) + i64::from(self.traded) + i64::from(self.moved_in);
-        came - i64::from(self.moved_out)
+        i64::from(self.previous) + self.acquired() + i64::from(self.moved_in)
+            - i64::from(self.moved_out)
     }
 
     fn plus(self, other: Self) -> Result<Self, Overflow> {
         Ok(Self {
             previous: self.previous.plus(other.previous)?,
             traded: self.traded.plus(other.traded)?,
+            eurex: self.eurex.plus(other.eurex)?,
             moved_in: self.moved_in.plus(other.moved_in)?,
             moved_out: self.moved_out.plus(other.moved_out)?,
             expired: self.expired.plus(other.expired)?,
+            combined: self.combined.plus(other.combined)?,
+            day_trade: self.day_trade.plus(other.day_trade)?,
         })
     }
 }
@@ -73,6 +87,11 @@ impl Position {
         self.before_expiry(side).above(self.side(side).expired)
     }
 
+    /// The open lots on that side that are in no combination.
+    pub fn free(&self, side: Side) -> Lots {
+        self.balance(side).above(self.side(side).combined)
+    }
+
     /// The open lots on that side, counting those that expired today.
     pub(crate) fn before_expiry(&self, side: Side) -> Lots {
         clamp(self.side(side).total()).above(self.closed)
@@ -98,7 +117,9 @@ impl Position {
             let lots = self.side(side);
             // Whatever is open may yet expire, and is then shown with what was moved out.
             let gone = lots.moved_out.plus(self.before_expiry(side)).unwrap_or(Lots::new(u32::MAX));
-            [lots.traded, lots.moved_in, gone].iter().all(|lots| *lots <= Lots::ACCOUNT_MAX)
+            [lots.traded, lots.eurex, lots.moved_in, gone]
+                .iter()
+                .all(|lots| *lots <= Lots::ACCOUNT_MAX)
         };
         fits(Side::Buy) && fits(Side::Sell) && self.closed <= Lots::ACCOUNT_MAX
     }
@@ -112,7 +133,12 @@ impl Position {
 
     pub(crate) fn book(&mut self, booked: &BookedTrade) -> Result<(), Overflow> {
         let lots = self.side_mut(booked.trade.side);
-        lots.traded = lots.traded.plus(booked.trade.lots)?;
+        let column =
+            if booked.trade.venue == Venue::Eurex { &mut lots.eurex } else { &mut lots.traded };
+        *column = column.plus(booked.trade.lots)?;
+        if booked.trade.open_close == OpenClose::DayTrade {
+            lots.day_trade = lots.day_trade.plus(booked.trade.lots)?;
+        }
         self.closed = self.closed.plus(booked.closed)?;
         self.net_cost = match booked.trade.side {
             Side::Buy => self.net_cost.plus(booked.value)?,
@@ -129,7 +155,11 @@ impl Position {
 
     /// The position that tomorrow begins with; `None` if nothing is open.
     pub(crate) fn carried(&self) -> Option<Self> {
-        let side = |side| SideLots { previous: self.balance(side), ..SideLots::default() };
+        let side = |side| SideLots {
+            previous: self.balance(side),
+            combined: self.side(side).combined,
+            ..SideLots::default()
+        };
         let carried = Self { long: side(Side::Buy), short: side(Side::Sell), ..Self::default() };
         (carried != Self::default()).then_some(carried)
     }

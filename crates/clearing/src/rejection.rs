@@ -85,6 +85,7 @@ pub enum Field {
     Amount,
     Clearing,
     Component,
+    Currency,
     Day,
     Fcm,
     IdNumber,
@@ -92,11 +93,13 @@ pub enum Field {
     Member,
     Month,
     OpenClose,
+    Opened,
     Price,
     Product,
     Rate,
     Reference,
     Strike,
+    Text,
     TradeId,
 }
 
@@ -123,7 +126,7 @@ pub enum Cause {
     StillClears(FcmId),
     #[error("the firm has positions or money with {0}, so it cannot change its member")]
     MemberInUse(MemberId),
-    #[error("this code is the clearing house's own")]
+    #[error("this code has a meaning of its own in the messages")]
     Reserved,
     #[error("its check digit should be {0}")]
     CheckDigit(u32),
@@ -176,6 +179,16 @@ pub enum Cause {
     SettledUnexpired,
     #[error("only {0} can be withdrawn")]
     BeyondWithdrawable(Money),
-    #[error("rates are quoted as USD/TWD, CNY/TWD and USD/CNY, with at most 6 decimals")]
+    #[error("a rate prices another currency than TWD, is under 10,000 and has at most 6 decimals")]
     RateForm,
+    #[error("an interest rate is a percentage from 0 to 99.9999")]
+    InterestForm,
+    #[error("a line of a notice is at most 80 bytes of code page 950")]
+    NoticeForm,
+    #[error("it is no listed stock future")]
+    NoStockFuture,
+    #[error("ledgers are kept in TWD, USD and CNY only")]
+    NotCleared,
+    #[error("it is later than today")]
+    InTheFuture,
 }

@@ -17,27 +17,36 @@ pub enum Reach {
     Branches,
     /// Those and, from a member, the firms that it clears (下手).
     ClearedFirms,
+    /// Every office of the company, from its head office or its own trading, as C11 alone allows.
+    Company,
 }
 
 impl Books {
     /// Whether `source` reaches the data of `fcm`.
     pub fn reaches(&self, source: FcmId, fcm: FcmId, reach: Reach) -> bool {
         let clears = || self.firms.get(&fcm).is_some_and(|firm| firm.member.as_fcm() == source);
-        source.oversees(fcm) || (reach == Reach::ClearedFirms && clears())
+        source.oversees(fcm)
+            || match reach {
+                Reach::Branches => false,
+                Reach::ClearedFirms => clears(),
+                Reach::Company => source.is_own_trading() && source.is_kin_of(fcm),
+            }
     }
 
-    /// The firms that clear through `member` and that `source` reaches: what 9999999 stands for.
+    /// The firms that clear through any of `members` and that `source` reaches: what 9999999
+    /// stands for.
     pub fn firms_reached(
         &self,
         source: FcmId,
-        member: MemberId,
+        members: &[MemberId],
         reach: Reach,
-    ) -> Result<Vec<FcmId>, ReplyCode> {
-        require(self.is_member(member), NO_SUCH_MEMBER)?;
-        let firms = self.firms_of(member).filter(|fcm| self.reaches(source, *fcm, reach));
-        Some(firms.collect::<Vec<_>>())
-            .filter(|firms| !firms.is_empty())
-            .ok_or(MEMBER_IS_NOT_SOURCE)
+    ) -> Result<Vec<(MemberId, FcmId)>, ReplyCode> {
+        require(members.iter().any(|member| self.is_member(*member)), NO_SUCH_MEMBER)?;
+        let firms = self
+            .firms()
+            .filter(|it| members.contains(&it.member) && self.reaches(source, it.fcm, reach));
+        let firms: Vec<_> = firms.map(|firm| (firm.member, firm.fcm)).collect();
+        require(!firms.is_empty(), MEMBER_IS_NOT_SOURCE).map(|()| firms)
     }
 
     /// Checks that `source` is a clearing member, as the queries of a member's totals and money need.
@@ -46,6 +55,12 @@ impl Books {
             source.as_member().is_some_and(|member| self.is_member(member)),
             SOURCE_IS_NO_MEMBER,
         )
+    }
+
+    /// Checks that `source` is a head office or a firm's own trading, as transfers and their record
+    /// need.
+    pub fn check_source_is_no_branch(&self, source: FcmId) -> Result<(), ReplyCode> {
+        require(source.as_member().is_some(), SOURCE_IS_NO_MEMBER)
     }
 
     /// Checks that `member` is one of the sender's own: itself, or a head office's own trading.

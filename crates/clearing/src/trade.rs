@@ -17,10 +17,20 @@ pub enum OpenClose {
     Net,
 }
 
+/// Where a trade was made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Venue {
+    /// On the exchange.
+    Taifex,
+    /// Overnight on Eurex, from where its lots are transferred in (Eurex 轉入).
+    Eurex,
+}
+
 /// What one account bought or sold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trade {
-    /// With the side and the series, this tells a trade from every other of the day.
+    /// With the venue, side and series, this tells a trade from every other of the day.
     pub id: TradeId,
     /// When it was made.
     pub time: TimeOfDay,
@@ -36,6 +46,8 @@ pub struct Trade {
     pub price: Price,
     /// Whether it opens or closes.
     pub open_close: OpenClose,
+    /// Where it was made.
+    pub venue: Venue,
 }
 
 /// A trade with what the rules made of it.
@@ -48,4 +60,13 @@ pub struct BookedTrade {
     pub value: Money,
     /// The lots that it closed on each side.
     pub closed: Lots,
+}
+
+impl BookedTrade {
+    /// The lots that were to close an option and opened one instead (轉新倉口數).
+    pub fn wrongly_opened(&self) -> Lots {
+        let closes =
+            self.trade.open_close == OpenClose::Close && self.trade.series.strike.is_some();
+        if closes { self.trade.lots.above(self.closed) } else { Lots::ZERO }
+    }
 }

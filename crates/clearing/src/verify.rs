@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use twclear_market::{AccountId, Currency, Money, Overflow, Series, Side};
 
-use crate::{Books, GainAndLoss, Position};
+use crate::{Books, Combination, GainAndLoss, Position};
 
 /// An invariant that does not hold. The message of each variant is its description.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -20,6 +20,10 @@ pub enum Breach {
     NotNetted(AccountId, Series),
     #[error("account {0} still has open lots of {1}, which has expired")]
     OutlivedExpiry(AccountId, Series),
+    #[error(
+        "the combined lots of account {0} in {1} exceed its balance, or are not its combinations'"
+    )]
+    CombinedDiffer(AccountId, Series),
     #[error("the lots that account {0} traded in {1} are not the sum of today's trades")]
     TradesDiffer(AccountId, Series),
     #[error("{series} does not balance: {long} lots {what} long and {short} short")]
@@ -55,12 +59,22 @@ impl Books {
             let sides = traded.entry((trade.account, trade.series)).or_default();
             sides[usize::from(trade.side == Side::Sell)] += u64::from(trade.lots.count());
         }
+        let mut tied = BTreeMap::<_, u64>::new();
+        for (holding, lots) in self.combinations.iter().flat_map(Combination::ties) {
+            *tied.entry(holding).or_default() += u64::from(lots.count());
+        }
         for (id, series, position) in self.all_positions() {
             let Position { long, short, closed, .. } = position;
             let open = [Side::Buy, Side::Sell].map(|side| !position.balance(side).is_zero());
             let spent = |lots: &crate::SideLots| i64::from(*closed) + i64::from(lots.expired);
-            let booked = [long, short].map(|lots| u64::from(lots.traded.count()));
+            let booked = [long, short].map(|lots| lots.acquired().unsigned_abs());
+            let combined_fit = [Side::Buy, Side::Sell].map(|side| {
+                let combined = position.side(side).combined;
+                let in_combinations = tied.remove(&(id, series, side)).unwrap_or_default();
+                combined <= position.balance(side) && u64::from(combined.count()) == in_combinations
+            });
             let checks = [
+                (combined_fit != [true; 2]).then_some(Breach::CombinedDiffer(id, series)),
                 (long.total() < spent(long) || short.total() < spent(short))
                     .then_some(Breach::NegativeBalance(id, series)),
                 (series.strike.is_none() && open == [true; 2])
@@ -72,6 +86,7 @@ impl Books {
             ];
             breaches.extend(checks.into_iter().flatten());
         }
+        breaches.extend(tied.into_keys().map(|(id, series, _)| Breach::CombinedDiffer(id, series)));
         let mut lost: Vec<_> = traded.into_keys().collect();
         lost.sort_unstable();
         breaches.extend(lost.into_iter().map(|(id, series)| Breach::TradesDiffer(id, series)));
@@ -85,6 +100,7 @@ impl Books {
             let columns = [
                 ("carried in", long.previous, short.previous),
                 ("traded", long.traded, short.traded),
+                ("from Eurex", long.eurex, short.eurex),
                 ("expired", long.expired, short.expired),
                 ("open", market.balance(Side::Buy), market.balance(Side::Sell)),
             ];

@@ -8,7 +8,7 @@ use twclear_market::{
 };
 
 use crate::party::Account;
-use crate::{Adjustment, Books, Position};
+use crate::{Books, Position};
 
 /// A field of a query: a wildcard, or the one value wanted.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -90,11 +90,6 @@ impl Books {
         self.positions_of(self.firms.keys().copied(), SeriesFilter::default())
     }
 
-    /// Today's transfers, offsets and reversals, in the order of their numbers.
-    pub fn adjustments(&self) -> &[Adjustment] {
-        &self.adjustments
-    }
-
     /// A series' strike as the five digits of a message; `None` for a future.
     pub fn strike_digits(&self, series: Series) -> Option<u32> {
         let strike = series.strike?;
@@ -110,7 +105,7 @@ impl Books {
         sum_by_series(rows.map(|(_, series, position)| (series, position)))
     }
 
-    fn admits(&self, filter: SeriesFilter, series: Series) -> bool {
+    pub(crate) fn admits(&self, filter: SeriesFilter, series: Series) -> bool {
         filter.product.admits(|| series.contract.product)
             && filter.month.admits(|| series.contract.month)
             && filter.right.admits(|| series.strike.map(|strike| strike.right))

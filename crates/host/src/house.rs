@@ -107,6 +107,13 @@ impl House {
         Ok(decision.notices)
     }
 
+    /// Turns the check of new account numbers' digits on or off, for 0305 and for imports.
+    pub fn check_account_digits(&mut self, on: bool) -> Result<(), HostError> {
+        let mut change = self.change()?;
+        change.execute(Command::CheckAccountDigits(on))?;
+        change.commit()
+    }
+
     /// Checks the database's pages and every checksum, that the whole journal gives the same books
     /// as the snapshot and its tail, and every invariant of those books.
     pub fn verify(&mut self) -> Result<Audit, HostError> {

@@ -2,12 +2,15 @@
 //!
 //! Strategy margin (策略基礎) has two stages. [`MarginTable::per_lot`] prices one lot of a series,
 //! once for the whole market. [`itemise`] then adds up one account's lots and pairs its long and
-//! short futures. Accounts never offset each other.
+//! short futures. Lots in a combination are left out of that, and go to
+//! [`MarginTable::combined`]. Accounts never offset each other.
 
 mod account;
+mod combination;
 mod lot;
 mod table;
 
 pub use account::{Holding, Item, itemise};
+pub use combination::Leg;
 pub use lot::{LotError, LotMargin, Quote};
 pub use table::{Charge, Component, Level, Levels, MarginTable};

@@ -37,9 +37,21 @@ impl Day {
         self.plus(days.days())
     }
 
+    /// The same day of the month before, or that month's last.
+    pub fn a_month_earlier(self) -> Self {
+        self.plus(-1.month())
+    }
+
     fn plus(self, span: Span) -> Self {
         Self(self.0.saturating_add(span))
     }
+}
+
+/// Eight digits that are a date of any year, such as a birthday, as a number.
+pub fn date_number(text: &str) -> Option<u32> {
+    let plain = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
+    Date::strptime("%Y%m%d", text).ok().filter(|date| plain && date.year() > 0)?;
+    text.parse().ok()
 }
 
 impl TryFrom<Date> for Day {
@@ -204,10 +216,19 @@ impl Calendar {
     }
 
     /// That day if the exchange is open on it, or else the next on which it is.
-    pub fn open_from(&self, mut day: Day) -> Day {
+    pub fn open_from(&self, day: Day) -> Day {
+        self.first_open(day, 1)
+    }
+
+    /// The last day before that one on which the exchange is open.
+    pub fn open_before(&self, day: Day) -> Day {
+        self.first_open(day.plus_days(-1), -1)
+    }
+
+    fn first_open(&self, mut day: Day, step: i16) -> Day {
         let weekend = |day: Day| matches!(day.0.weekday(), Weekday::Saturday | Weekday::Sunday);
         while weekend(day) || self.is_holiday(day) {
-            day = day.plus_days(1);
+            day = day.plus_days(step);
         }
         day
     }

@@ -1,4 +1,4 @@
-//! The currencies that products are cleared in.
+//! The currencies of the interface.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Invalid;
 
-/// A currency (幣別).
+/// A currency (幣別), in the order of the digits that the messages have for them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Currency {
@@ -15,16 +15,41 @@ pub enum Currency {
     Twd,
     /// United States dollar (美金).
     Usd,
+    /// Euro (歐元).
+    Eur,
+    /// Japanese yen (日幣).
+    Jpy,
+    /// Pound sterling (英鎊).
+    Gbp,
+    /// Australian dollar (澳幣).
+    Aud,
+    /// Hong Kong dollar (港幣).
+    Hkd,
     /// Renminbi (人民幣).
     Cny,
 }
 
 impl Currency {
+    /// Whether products are priced in it, and so a ledger can be kept in it.
+    pub const fn is_cleared(self) -> bool {
+        matches!(self, Self::Twd | Self::Usd | Self::Cny)
+    }
+
+    /// The digit that the messages have for it.
+    pub const fn digit(self) -> u8 {
+        self as u8 + 1
+    }
+
     /// The ISO 4217 code.
     pub const fn code(self) -> &'static str {
         match self {
             Self::Twd => "TWD",
             Self::Usd => "USD",
+            Self::Eur => "EUR",
+            Self::Jpy => "JPY",
+            Self::Gbp => "GBP",
+            Self::Aud => "AUD",
+            Self::Hkd => "HKD",
             Self::Cny => "CNY",
         }
     }
@@ -38,8 +63,13 @@ impl FromStr for Currency {
         match text {
             "TWD" | "NTD" | "1" | "台幣" | "臺幣" | "新台幣" | "新臺幣" => Ok(Self::Twd),
             "USD" | "2" | "美金" | "美元" => Ok(Self::Usd),
+            "EUR" | "3" | "歐元" => Ok(Self::Eur),
+            "JPY" | "4" | "日幣" | "日圓" => Ok(Self::Jpy),
+            "GBP" | "5" | "英鎊" => Ok(Self::Gbp),
+            "AUD" | "6" | "澳幣" => Ok(Self::Aud),
+            "HKD" | "7" | "港幣" => Ok(Self::Hkd),
             "CNY" | "CNH" | "RMB" | "8" | "人民幣" => Ok(Self::Cny),
-            _ => Err(Invalid("the books are kept in TWD, USD and CNY")),
+            _ => Err(Invalid("the currencies are TWD, USD, EUR, JPY, GBP, AUD, HKD and CNY")),
         }
     }
 }

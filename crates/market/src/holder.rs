@@ -17,8 +17,12 @@ impl Identity {
     pub const INDIVIDUAL: Self = Self(b'1');
     /// A firm's own trading (自營).
     pub const OWN_TRADING: Self = Self(b'2');
+    /// A firm's account for its own mistakes (錯帳專戶).
+    pub const ERROR_ACCOUNT: Self = Self(b'4');
     /// An account for positions being disposed of (部位處理專戶).
     pub const POSITION_HANDLING: Self = Self(b'5');
+    /// A market maker's account (造市者).
+    pub const MARKET_MAKER: Self = Self(b'8');
     /// A cancelled account (註銷).
     pub const CANCELLED: Self = Self(b'9');
 
@@ -26,6 +30,48 @@ impl Identity {
     pub fn is_domestic(self) -> bool {
         (b'0'..=b'3').contains(&self.0)
     }
+
+    /// Whether the holder pays the C value on a sold straddle or strangle.
+    pub fn pays_straddle_surcharge(self) -> bool {
+        b"0137IJUVW".contains(&self.0)
+    }
+
+    /// The kind of holder, by which its registration is checked.
+    pub fn kind(self) -> HolderKind {
+        match self.0 {
+            b'1' | b'3' => HolderKind::Person,
+            b'0' => HolderKind::Company,
+            b'2' | b'4' | b'5' | b'6' | b'8' => HolderKind::Firm,
+            b'A' | b'B' => HolderKind::ForeignInstitution,
+            b'I' | b'J' => HolderKind::ForeignPerson,
+            b'O' | b'P' => HolderKind::Discretionary,
+            b'f' => HolderKind::Omnibus,
+            _ => HolderKind::Other,
+        }
+    }
+}
+
+/// The groups of identity codes that the same rules apply to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HolderKind {
+    /// An individual (1), or one of a firm's staff (3).
+    Person,
+    /// A company (0).
+    Company,
+    /// The firm itself: own trading (2), errors (4), handling of positions (5) and of defaults (6),
+    /// market making (8).
+    Firm,
+    /// A foreign institution, offshore (A) or onshore (B).
+    ForeignInstitution,
+    /// A foreign individual, offshore (J) or onshore (I).
+    ForeignPerson,
+    /// An account that a manager runs (全權委託, O and P).
+    Discretionary,
+    /// An omnibus account (綜合帳戶, f).
+    Omnibus,
+    /// A code that we know no rule for.
+    Other,
 }
 
 impl FromStr for Identity {
@@ -57,8 +103,24 @@ id! {
 impl IdNumber {
     /// Whether this is a national, resident or business id with the right check digit.
     pub fn checks_out(self) -> bool {
-        let text = self.as_str();
-        is_personal_id(text).or_else(|| is_business_id(text)).unwrap_or(false)
+        self.is_personal() || self.is_business()
+    }
+
+    /// Whether this is a national or resident id with the right check digit.
+    pub fn is_personal(self) -> bool {
+        is_personal_id(self.as_str()).unwrap_or(false)
+    }
+
+    /// Whether this is a business id with the right check digit.
+    pub fn is_business(self) -> bool {
+        is_business_id(self.as_str()).unwrap_or(false)
+    }
+
+    /// Whether this has the shape of a foreign (`F`) or mainland (`C`) investor's registration:
+    /// that letter and eight digits.
+    pub fn is_registered_investor(self) -> bool {
+        let digits = self.as_str().strip_prefix(['F', 'C']);
+        digits.is_some_and(|it| it.len() == 8 && it.bytes().all(|byte| byte.is_ascii_digit()))
     }
 }
 

@@ -54,6 +54,13 @@ id! {
     "a reference is 1 to 32 ASCII characters without a space"
 }
 
+id! {
+    /// A bank's code (銀行代號).
+    BankId[8],
+    |text| text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_digit()),
+    "a bank's code is 3 digits"
+}
+
 impl FcmId {
     /// Whether this is a head office (總公司經紀部門), whose code ends in `000`.
     pub fn is_head_office(self) -> bool {
@@ -68,7 +75,12 @@ impl FcmId {
     /// Whether this firm may speak for `other` and see its data: itself and, for a head office,
     /// every code with the same first four characters.
     pub fn oversees(self, other: Self) -> bool {
-        self == other || (self.is_head_office() && self.0.bytes()[..4] == other.0.bytes()[..4])
+        self == other || (self.is_head_office() && self.is_kin_of(other))
+    }
+
+    /// Whether the two are offices of one company: their first four characters are the same.
+    pub fn is_kin_of(self, other: Self) -> bool {
+        self.0.bytes()[..4] == other.0.bytes()[..4]
     }
 
     /// The member account of the same code, if a member could have this code.
@@ -114,6 +126,21 @@ impl AccountId {
         let stem = format!("{serial:06}");
         let number = format!("{stem}{}", check_digit(fcm, &stem)?).parse().ok()?;
         (serial < 999_999).then_some(Self { fcm, number })
+    }
+
+    /// The first six digits of the two accounts that a dealer's cross-account number stands for.
+    ///
+    /// `0000001` is the market maker's account `888888X` with the dealer's own `0000000`, and
+    /// `0000002` the reverse. In `MYYYZZZ` each half is `000` for the dealer's own, or the fourth
+    /// to sixth digits of a market maker's.
+    pub fn crossed_stems(self) -> Option<[String; 2]> {
+        let halves = match self.number.as_str() {
+            "0000001" => ("888", "000"),
+            "0000002" => ("000", "888"),
+            number => number.strip_prefix('M')?.split_at_checked(3)?,
+        };
+        let stem = |half| if half == "000" { "000000".to_owned() } else { format!("888{half}") };
+        self.fcm.is_own_trading().then(|| [stem(halves.0), stem(halves.1)])
     }
 
     /// The check digit that the number should end in, if it ends in another.

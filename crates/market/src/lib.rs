@@ -19,10 +19,10 @@ mod quantity;
 mod scaled;
 mod series;
 
-pub use calendar::{Calendar, Day, Month, TimeOfDay, Week};
+pub use calendar::{Calendar, Day, Month, TimeOfDay, Week, date_number};
 pub use currency::Currency;
-pub use holder::{IdNumber, Identity};
-pub use ids::{AccountId, AccountNumber, FcmId, MemberId, ProductCode, Reference, TradeId};
+pub use holder::{HolderKind, IdNumber, Identity};
+pub use ids::{AccountId, AccountNumber, BankId, FcmId, MemberId, ProductCode, Reference, TradeId};
 pub use listed::listed_products;
 pub use money::{Money, Price, Rate};
 pub use product::{Class, Expiry, Kind, Offset, Product, Round, Weekly};

@@ -27,6 +27,12 @@ impl Money {
         Self(i64::from(dollars) * Self::ONE.0)
     }
 
+    /// The amount in dollars, rounded half away from zero.
+    pub fn whole_dollars(self) -> i64 {
+        // A hundredth of an `i64` always fits one.
+        divide(self.0.into(), Self::ONE.0.into()).unwrap_or_default()
+    }
+
     /// The sum of the two.
     pub fn plus(self, other: Self) -> Result<Self, Overflow> {
         self.0.checked_add(other.0).map(Self).ok_or(Overflow)

@@ -1,12 +1,14 @@
-//! Position transfers (部位調整), 1:4 offsets (互抵) and their reversals (沖正): transaction 0504.
+//! Position transfers (部位調整), 1:4 offsets (互抵), day-trade adjustments (當沖) and their
+//! reversals (沖正): transactions 0104, 0504 and 0521.
 
 use twclear_market::{
     AccountId, Contract, Identity, Lots, MemberId, Product, Series, Side, TimeOfDay,
 };
 use twclear_messages::ReplyCode;
 
+use super::moving::{Moving, OutOfRange, add};
 use crate::codes::{self, require};
-use crate::{Adjustment, Books, Event, Holder, Move, Position};
+use crate::{Adjustment, Books, Event, Holder, Position, Stage};
 
 /// One end of an adjustment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +24,7 @@ impl Party {
     pub const HOUSE: Self = Self { member: MemberId::HOUSE, account: AccountId::HOUSE };
 }
 
-/// An E07 whose sender has the right to it.
+/// An A07, E07 or E41 whose sender has the right to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct AdjustmentRequest {
     /// Who gives the lots.
@@ -35,40 +37,55 @@ pub struct AdjustmentRequest {
     pub side: Side,
     /// How many. A negative number reverses that many of today's earlier ones.
     pub lots: i32,
+    /// Whether they are lots of day trades.
+    pub day_trade: bool,
     /// The time to record.
     pub time: TimeOfDay,
 }
 
+impl From<OutOfRange> for ReplyCode {
+    fn from(_: OutOfRange) -> Self {
+        codes::ADJUSTMENT_NOT_ADDED
+    }
+}
+
 impl Books {
-    /// The adjustment and the event that records it, or the code that refuses it.
-    pub fn adjust(&self, request: AdjustmentRequest) -> Result<(Adjustment, Event), ReplyCode> {
-        let AdjustmentRequest { from, to, series, side, lots, time } = request;
-        let is_offset = to == Party::HOUSE;
+    /// The adjustment and the events that record it, or the code that refuses it.
+    pub fn adjust(
+        &self,
+        request: AdjustmentRequest,
+    ) -> Result<(Adjustment, Vec<Event>), ReplyCode> {
+        let AdjustmentRequest { from, to, series, side, lots, day_trade, time } = request;
+        let is_offset = to == Party::HOUSE && !day_trade;
         let giver = self.giver(from)?;
         if !is_offset {
-            self.check_receiver(from, to, giver)?;
+            self.check_receiver(&request, giver)?;
         }
         let product = self.product_of(series).map_err(|_| codes::BAD_SERIES)?;
         require(!is_offset || product.offset.is_some(), codes::BAD_SERIES)?;
+        require(!day_trade || series.strike.is_none(), codes::BAD_SERIES)?;
         require(lots != 0, codes::ZERO_FIELD)?;
-        require(!self.stage.has_settled(product.round), codes::ADJUSTMENTS_CLOSED)?;
+        let closes_at = if day_trade { Stage::TradingClosed } else { Stage::after(product.round) };
+        require(self.stage < closes_at, codes::ADJUSTMENTS_CLOSED)?;
 
         let number =
             u32::try_from(self.adjustments.len() + 1).map_err(|_| codes::ADJUSTMENT_NOT_ADDED)?;
         let (from, to, reversal, lots) =
             (from.account, to.account, lots < 0, Lots::new(lots.unsigned_abs()));
-        let adjustment = Adjustment { number, time, from, to, series, side, lots, reversal };
+        let adjustment =
+            Adjustment { number, time, from, to, series, side, lots, reversal, day_trade };
         if reversal {
             require(self.outstanding(&adjustment) >= lots.into(), codes::NOTHING_TO_REVERSE)?;
-        } else {
-            let last_day = self.expires_today(product, series.contract);
-            require(is_offset || !last_day, codes::LAST_TRADING_DAY)?;
+        } else if !is_offset && !day_trade {
+            require(!self.expires_today(product, series.contract), codes::LAST_TRADING_DAY)?;
         }
-        let mut moves = self.moves(&adjustment)?.to_vec();
+        let mut moving = Moving::new(self);
+        self.move_leg(&adjustment, &mut moving)?;
         if is_offset {
-            moves.extend(self.moves(&smaller_leg(&adjustment, product)?)?);
+            self.move_leg(&smaller_leg(&adjustment, product)?, &mut moving)?;
         }
-        Ok((adjustment, Event::Adjusted(adjustment, moves)))
+        let (splits, moves) = moving.finish()?;
+        Ok((adjustment, splits.into_iter().chain([Event::Adjusted(adjustment, moves)]).collect()))
     }
 
     fn giver(&self, from: Party) -> Result<&Holder, ReplyCode> {
@@ -76,69 +93,85 @@ impl Books {
             codes::FIRM_CLEARS_ELSEWHERE => codes::GIVER_CLEARS_ELSEWHERE,
             other => other,
         })?;
-        self.holder(from.account).ok_or(codes::NO_GIVING_ACCOUNT)
+        self.live_holder(from.account).ok_or(codes::NO_GIVING_ACCOUNT)
     }
 
     /// The firms are compared before the account is looked for, so that nobody learns which
     /// accounts another firm has.
-    fn check_receiver(&self, from: Party, to: Party, giver: &Holder) -> Result<(), ReplyCode> {
+    fn check_receiver(&self, request: &AdjustmentRequest, giver: &Holder) -> Result<(), ReplyCode> {
+        let AdjustmentRequest { from, to, day_trade, .. } = *request;
         require(!from.account.fcm.is_own_trading(), codes::DEALER_MAY_NOT_TRANSFER)?;
         self.check_clears(to.member, to.account.fcm).map_err(|code| match code {
             codes::FIRM_CLEARS_ELSEWHERE => codes::RECEIVER_CLEARS_ELSEWHERE,
             other => other,
         })?;
+        let receiver =
+            self.live_holder(to.account).filter(|_| to.account.fcm.is_kin_of(from.account.fcm));
+        let is_error_account = |holder: &Holder| holder.identity == Identity::ERROR_ACCOUNT;
+        let mends_an_error =
+            !day_trade && (is_error_account(giver) || receiver.is_some_and(is_error_account));
+        require(
+            !mends_an_error || to.account.fcm == from.account.fcm,
+            codes::ERROR_ACCOUNT_ELSEWHERE,
+        )?;
         require(to.member == from.member, codes::MEMBERS_DIFFER)?;
         require(to.account.fcm == from.account.fcm, codes::FIRMS_DIFFER)?;
         require(to.account != from.account, codes::BAD_ACCOUNT)?;
-        let receiver =
-            self.holder(to.account).filter(|holder| holder.identity != Identity::CANCELLED);
+
         let receiver = receiver.ok_or(codes::NO_RECEIVING_ACCOUNT)?;
         require(
             receiver.identity != Identity::POSITION_HANDLING,
             codes::RECEIVER_HANDLES_POSITIONS,
         )?;
-        require(receiver.id_number == giver.id_number, codes::HOLDERS_DIFFER)
+        if !day_trade && giver.identity == Identity::POSITION_HANDLING {
+            return require(from.member.as_fcm() == from.account.fcm, codes::GIVER_IS_NO_MEMBER);
+        }
+        require(mends_an_error || receiver.id_number == giver.id_number, codes::HOLDERS_DIFFER)
     }
 
     /// The lots that went the same way today, less those already reversed.
     fn outstanding(&self, reversal: &Adjustment) -> i64 {
-        let way = |it: &Adjustment| (it.from, it.to, it.series, it.side);
-        let earlier = self.adjustments.iter().filter(|it| way(it) == way(reversal));
-        earlier.map(|it| if it.reversal { -i64::from(it.lots) } else { it.lots.into() }).sum()
+        let way = |it: &Adjustment| (it.from, it.to, it.series, it.side, it.day_trade);
+        self.adjustments
+            .iter()
+            .filter(|it| way(it) == way(reversal))
+            .map(Adjustment::signed_lots)
+            .sum()
     }
 
-    /// What the adjustment leaves of the giver's position and of the receiver's.
-    fn moves(&self, adjustment: &Adjustment) -> Result<[Move; 2], ReplyCode> {
-        let Adjustment { from, to, series, side, lots, reversal, .. } = *adjustment;
-        let mut giving = self.position(from, series).ok_or(codes::NO_POSITION_TO_MOVE)?;
-        let mut taking = self.position(to, series).unwrap_or_default();
-        let available = match (reversal, series.strike) {
-            (false, _) => giving.balance(side).into(),
-            (true, Some(_)) => taking.balance(side).into(),
-            // Futures that netted on arrival are opened again by their return.
-            (true, None) => taking.side(side).total(),
+    fn move_leg(&self, adjustment: &Adjustment, moving: &mut Moving<'_>) -> Result<(), ReplyCode> {
+        let Adjustment { from, to, series, side, lots, reversal, day_trade, .. } = *adjustment;
+        let (loser, gainer) = if reversal { (to, from) } else { (from, to) };
+        let losing = self.position(loser, series);
+        let losing = if reversal {
+            losing.unwrap_or_default()
+        } else {
+            losing.ok_or(codes::NO_POSITION_TO_MOVE)?
         };
-        require(i64::from(lots) <= available, codes::MORE_THAN_HELD)?;
+        // Lots that netted may leave too, and open the other side again, where the adjustment
+        // undoes that netting.
+        let reopens = day_trade || (reversal && self.always_nets(loser, series));
+        let movable = if reopens { with_closed(&losing, side) } else { losing.free(side) };
+        let movable = if day_trade { movable.min(losing.side(side).day_trade) } else { movable };
+        require(lots <= movable, codes::MORE_THAN_HELD)?;
 
-        for count in [&mut giving.side_mut(side).moved_out, &mut taking.side_mut(side).moved_in] {
-            let after = if reversal { count.minus(lots) } else { count.plus(lots).ok() };
-            *count = after.ok_or(codes::ADJUSTMENT_NOT_ADDED)?;
+        if !reversal
+            && self.holder(to).is_some_and(|holder| holder.identity == Identity::ERROR_ACCOUNT)
+        {
+            let to_mend = self.position(to, series).unwrap_or_default().balance(side.opposite());
+            require(day_trade || lots <= to_mend, codes::MORE_THAN_THE_ERROR)?;
         }
-        let record = |account: AccountId, mut position: Position| {
-            if series.strike.is_none() {
-                position.closed = position.closed_if_netted();
-            }
-            // Nobody is shown the clearing house's own row.
-            require(
-                position.fits_a_row() || account == AccountId::HOUSE,
-                codes::ADJUSTMENT_NOT_ADDED,
-            )?;
-            let (moved_in, moved_out) =
-                (position.side(side).moved_in, position.side(side).moved_out);
-            Ok(Move { account, series, side, moved_in, moved_out, closed: position.closed })
-        };
-        Ok([record(from, giving)?, record(to, taking)?])
+        if day_trade {
+            add(&mut moving.position(loser, series).side_mut(side).day_trade, -i64::from(lots))?;
+            add(&mut moving.position(gainer, series).side_mut(side).day_trade, lots.into())?;
+        }
+        Ok(moving.shift([from, to], series, side, adjustment.signed_lots())?)
     }
+}
+
+/// 本日部位餘額 - 本日組合部位餘額 + 了結口數.
+fn with_closed(position: &Position, side: Side) -> Lots {
+    position.free(side).plus(position.closed).unwrap_or(position.closed)
 }
 
 /// The other half of an offset: the smaller future of the same month, on the other side.

@@ -35,6 +35,7 @@ impl Books {
         ledgers: &mut BTreeMap<Purse, Ledger>,
     ) -> Result<(), Fault> {
         Field::Member.require(self.is_member(purse.member), purse.member, Cause::NoMember)?;
+        Field::Currency.require(purse.currency.is_cleared(), purse.currency, Cause::NotCleared)?;
         Field::Amount.require(amount != Money::ZERO, amount, Cause::Zero)?;
         let too_large = |_| Field::Amount.holding(amount, Cause::TooLarge);
         let ledger =

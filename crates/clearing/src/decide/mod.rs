@@ -2,8 +2,13 @@
 
 pub(crate) mod adjust;
 mod cash;
+pub(crate) mod combine;
+mod correct;
+mod moving;
+mod news;
 mod parties;
 mod prices;
+mod register;
 mod steps;
 mod terms;
 mod trades;
@@ -29,7 +34,11 @@ impl Books {
             Command::AddHolidays(days) => self.add_holidays(days),
             Command::SetMargins(rows) => self.set_margins(rows),
             Command::SetPrices(rows) => self.set_prices(rows),
-            Command::SetRates(rows) => self.set_rates(rows),
+            Command::Publish(items) => self.publish(items),
+            Command::CheckAccountDigits(on) => {
+                let event = (on != self.checks_account_digits).then_some(Event::CheckDigitsSet(on));
+                Ok(Decision { events: event.into_iter().collect(), ..Decision::default() })
+            }
             Command::MoveCash(movements) => self.move_cash(movements),
             Command::BookTrades(trades) => self.book_trades(&trades),
             Command::Step(step) => self.step(step),

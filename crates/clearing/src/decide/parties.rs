@@ -52,35 +52,40 @@ impl Books {
     ) -> Result<Decision, Rejection> {
         let mut seen = Seen::new();
         Sifting::of(&accounts, |account| {
-            let repeated = seen.repeats(account.id, &account.holder);
+            let repeated = seen.repeats(account.id, account);
             let repeated =
                 repeated.map_err(|cause| Field::Account.holding(account.id.number, cause));
-            if repeated? || self.holder(account.id) == Some(&account.holder) {
+            let same_day = account.opened.is_none_or(|day| self.opened(account.id) == Some(day));
+            if repeated? || (same_day && self.holder(account.id) == Some(&account.holder)) {
                 return Ok(None);
             }
             self.check_account(account)?;
             if check_digits {
-                check_its_digits(account)?;
+                self.check_its_digits(account)?;
             }
             Ok(Some(account.clone()))
         })
         .decide(Event::AccountsListed)
     }
 
-    fn check_account(&self, NewAccount { id, holder }: &NewAccount) -> Result<(), Fault> {
+    fn check_account(&self, NewAccount { id, holder, opened }: &NewAccount) -> Result<(), Fault> {
         Field::Fcm.require(self.firms.contains_key(&id.fcm), id.fcm, Cause::NoFirm)?;
-        let held = self.accounts.get(id).filter(|account| !account.positions.is_empty());
-        let in_use = held.and_then(|account| account.holder.as_ref()).is_some_and(|before| {
-            before.id_number != holder.id_number || holder.identity == Identity::CANCELLED
-        });
-        Field::Account.require(!in_use, id.number, Cause::AccountInUse)
+        Field::Account.require(id.crossed_stems().is_none(), id.number, Cause::Reserved)?;
+        if let Some(day) = opened {
+            Field::Opened.require(*day <= self.day, day, Cause::InTheFuture)?;
+        }
+        let has_rows = self.accounts.get(id).is_some_and(|account| !account.positions.is_empty());
+        let passes_on =
+            has_rows && self.holder(*id).is_some_and(|it| it.id_number != holder.id_number);
+        let cancels = holder.identity == Identity::CANCELLED && self.has_open_lots(*id);
+        Field::Account.require(!passes_on && !cancels, id.number, Cause::AccountInUse)
     }
-}
 
-fn check_its_digits(NewAccount { id, holder }: &NewAccount) -> Result<(), Fault> {
-    if let Some(due) = id.wrong_check_digit() {
-        return Err(Field::Account.holding(id.number, Cause::CheckDigit(due)));
+    fn check_its_digits(&self, NewAccount { id, holder, .. }: &NewAccount) -> Result<(), Fault> {
+        if let Some(due) = id.wrong_check_digit().filter(|_| self.checks_account_digits) {
+            return Err(Field::Account.holding(id.number, Cause::CheckDigit(due)));
+        }
+        let sound = !holder.identity.is_domestic() || holder.id_number.checks_out();
+        Field::IdNumber.require(sound, holder.id_number, Cause::IdCheckDigit)
     }
-    let sound = !holder.identity.is_domestic() || holder.id_number.checks_out();
-    Field::IdNumber.require(sound, holder.id_number, Cause::IdCheckDigit)
 }

@@ -1,12 +1,12 @@
-//! The terms that clearing runs on: products, holidays, margins and reference rates.
+//! The terms that clearing runs on: products, holidays and margins.
 
 use std::collections::BTreeSet;
 
 use twclear_margin::{Charge, Component, Levels};
-use twclear_market::{Currency, Day, Kind, Money, Product, Rate};
+use twclear_market::{Day, Kind, Money, Product, Rate};
 
 use super::{Fault, Seen, Sifting};
-use crate::{Books, Cause, Decision, Event, ExchangeRate, Field, MarginRow, Rejection};
+use crate::{Books, Cause, Decision, Event, Field, MarginRow, Rejection};
 
 impl Books {
     pub(super) fn list_products(&self, products: Vec<Product>) -> Result<Decision, Rejection> {
@@ -26,6 +26,11 @@ impl Books {
             let sound =
                 product.multiplier > 0 && product.tax >= Rate::ZERO && product.fee >= Money::ZERO;
             Field::Product.require(sound, code, Cause::BadTerms)?;
+            Field::Currency.require(
+                product.currency.is_cleared(),
+                product.currency,
+                Cause::NotCleared,
+            )?;
             let mut others = product.future.into_iter().chain(product.offset.map(|it| it.against));
             if let Some(unknown) = others.find(|other| !futures.contains(other)) {
                 return Err(fault(Cause::NoFuture(unknown)));
@@ -72,22 +77,6 @@ impl Books {
             Charge::Rate(levels) => check_levels(levels, Rate::ONE),
             _ => Ok(()),
         }
-    }
-
-    pub(super) fn set_rates(&self, rows: Vec<ExchangeRate>) -> Result<Decision, Rejection> {
-        let mut seen = Seen::new();
-        Sifting::of(rows, |row| {
-            let ExchangeRate { from, to, rate } = row;
-            Field::Rate.require(rate > Rate::ZERO, rate, Cause::NotPositive)?;
-            // The messages show a rate as 9(4)V9(6).
-            let fits = rate.scaled() % 100 == 0 && rate.scaled() < 10_000 * Rate::ONE.scaled();
-            let quoted = from != to && (from == Currency::Usd || to == Currency::Twd);
-            Field::Rate.require(fits && quoted, rate, Cause::RateForm)?;
-            let repeated = seen.repeats((from, to), rate);
-            let repeated = repeated.map_err(|cause| Field::Rate.holding(rate, cause))?;
-            Ok((!repeated && self.rate(from, to) != Some(rate)).then_some(row))
-        })
-        .decide(Event::RatesSet)
     }
 }
 

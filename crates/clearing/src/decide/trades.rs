@@ -8,9 +8,10 @@ use twclear_market::{AccountId, Identity, Lots, Money, Product, Series, Side, Tr
 
 use super::prices::lot_value;
 use super::{Fault, Sifting};
+use crate::combination::Draft;
 use crate::{
     BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
-    Rejection, Stage, Trade,
+    Rejection, Stage, Trade, Venue,
 };
 
 /// A trade, as the key that tells it from the day's others. Both sides of a trade may share an id,
@@ -18,8 +19,8 @@ use crate::{
 struct Identified<'a>(&'a Trade);
 
 impl Identified<'_> {
-    fn key(&self) -> (TradeId, Side, Series) {
-        (self.0.id, self.0.side, self.0.series)
+    fn key(&self) -> (TradeId, Side, Series, Venue) {
+        (self.0.id, self.0.side, self.0.series, self.0.venue)
     }
 }
 
@@ -46,6 +47,7 @@ struct Booking<'a> {
     products: FxHashMap<Series, &'a Product>,
     positions: FxHashMap<(AccountId, Series), Position>,
     ledgers: BTreeMap<Purse, Ledger>,
+    combinations: Draft<'a>,
     notices: BTreeSet<Notice>,
 }
 
@@ -57,10 +59,11 @@ impl Books {
             return Err(Rejection::TradingClosed(self.day));
         }
         let one_sided = one_sided_series(self.trades.iter().chain(&sifting.new));
-        let mut notices: Vec<_> = std::mem::take(&mut booking.notices).into_iter().collect();
+        let (splits, mut notices) = booking.finish();
         notices.extend((one_sided > 0).then_some(Notice::OneSided(one_sided)));
-        drop(booking);
-        Ok(Decision { notices, ..sifting.decide(Event::TradesBooked)? })
+        let mut decision = Decision { notices, ..sifting.decide(Event::TradesBooked)? };
+        decision.events.splice(..0, splits);
+        Ok(decision)
     }
 }
 
@@ -75,6 +78,7 @@ impl<'a> Booking<'a> {
             products: FxHashMap::default(),
             positions: FxHashMap::default(),
             ledgers: books.ledgers.clone(),
+            combinations: Draft::new(books),
             notices: BTreeSet::new(),
         }
     }
@@ -110,8 +114,14 @@ impl<'a> Booking<'a> {
             Field::Price.require(fits, trade.price, Cause::TooLarge)?;
             *held = ledger;
         }
+        self.combinations.make_room(trade.account, trade.series, &position);
         *slot = position;
         Ok(Some(booked))
+    }
+
+    /// The event that splits the combinations whose lots were closed, and the notices.
+    fn finish(self) -> (Option<Event>, Vec<Notice>) {
+        (self.combinations.into_event(), self.notices.into_iter().collect())
     }
 
     fn tradable(&mut self, series: Series) -> Result<&'a Product, Fault> {

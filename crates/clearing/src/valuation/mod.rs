@@ -4,28 +4,38 @@ mod quotes;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use twclear_margin::{Holding, itemise};
-use twclear_market::{MemberId, Money, Overflow, Series, Side};
+use twclear_margin::{Holding, Leg, Level, LotError, itemise};
+use twclear_market::{AccountId, Lots, MemberId, Money, Overflow, Series, Side};
 
-use self::quotes::{Quotes, Terms, Worth};
+pub(crate) use self::quotes::Quotes;
+use self::quotes::{Terms, Worth};
 use crate::party::Account;
-use crate::{Books, Gains, Lack, Ledger, Notice, Position, Purse, Rejection, Stage, Valuation};
+use crate::{
+    Books, Combination, Gains, Lack, Ledger, Notice, Position, Purse, Rejection, Stage, Valuation,
+};
 
 struct Valuer<'a> {
+    books: &'a Books,
     quotes: Quotes<'a>,
     ledgers: BTreeMap<Purse, Ledger>,
     lacks: BTreeSet<Lack>,
+    /// The lots that have been margined within a combination.
+    combined: BTreeMap<(AccountId, Series, Side), Lots>,
 }
 
 impl Books {
     /// Values the books as they stand at `stage`: products whose round is settled by then at
     /// their settlement and final prices, and the others at the latest prices there are.
     pub(crate) fn value(&self, stage: Stage) -> Result<(Vec<Valuation>, Vec<Notice>), Rejection> {
-        let quotes = Quotes::new(self, stage);
-        let mut valuer = Valuer { quotes, ledgers: BTreeMap::new(), lacks: BTreeSet::new() };
+        let (ledgers, lacks, combined) = Default::default();
+        let mut valuer =
+            Valuer { books: self, quotes: Quotes::new(self, stage), ledgers, lacks, combined };
+        self.combinations
+            .iter()
+            .try_for_each(|combination| valuer.value_combination(combination))?;
         for (id, account) in self.accounts.iter().filter(|(_, it)| !it.positions.is_empty()) {
             if let Some(member) = self.member_of(id.fcm) {
-                valuer.value_account(member, account)?;
+                valuer.value_account(member, *id, account)?;
             }
         }
         if !valuer.lacks.is_empty() {
@@ -46,10 +56,52 @@ impl Books {
 }
 
 impl Valuer<'_> {
-    fn value_account(&mut self, member: MemberId, account: &Account) -> Result<(), Overflow> {
+    /// One with a leg that expires now, or that cannot be priced, is left to its legs.
+    fn value_combination(&mut self, combination: &Combination) -> Result<(), Overflow> {
+        let (books, ties) = (self.books, combination.ties());
+        let mut legs = Vec::new();
+        for ((_, series, side), lots) in ties {
+            let priced =
+                self.quotes.terms(series)?.margin.as_ref().and_then(|margin| margin.as_ref().ok());
+            let product = books.products.get(series.contract.product);
+            let leg =
+                |(product, &(quote, per_lot))| Leg { product, series, side, lots, quote, per_lot };
+            legs.extend(product.zip(priced).map(leg));
+        }
+        let (&[first, second], Some(member)) =
+            (&legs[..], books.member_of(combination.account.fcm))
+        else {
+            return Ok(());
+        };
+        let pays_c = books
+            .holder(combination.holders[1])
+            .is_some_and(|holder| holder.identity.pays_straddle_surcharge());
+        match books.margins.combined([first, second], pays_c, Level::Clearing) {
+            Ok(required) => {
+                let purse = Purse { member, currency: second.product.currency };
+                self.ledgers.entry(purse).or_default().required.add(required)?;
+            }
+            Err(LotError::NoRow(product, component)) => {
+                self.lacks.insert(Lack::Margin(product, component));
+            }
+            Err(_) => return Err(Overflow),
+        }
+        for (holding, lots) in ties {
+            let counted = self.combined.entry(holding).or_default();
+            *counted = counted.plus(lots)?;
+        }
+        Ok(())
+    }
+
+    fn value_account(
+        &mut self,
+        member: MemberId,
+        id: AccountId,
+        account: &Account,
+    ) -> Result<(), Overflow> {
         let mut holdings = Vec::with_capacity(account.positions.len());
         for (series, position) in &account.positions {
-            holdings.extend(self.value_position(member, *series, position)?);
+            holdings.extend(self.value_position(member, id, *series, position)?);
         }
         for item in itemise(&holdings)? {
             let ledger = self.ledgers.entry(Purse { member, currency: item.currency }).or_default();
@@ -59,10 +111,11 @@ impl Valuer<'_> {
         Ok(())
     }
 
-    /// Posts the position's gains, and gives its lots if they need margin.
+    /// Posts the position's gains, and gives those of its lots that still need margin.
     fn value_position(
         &mut self,
         member: MemberId,
+        account: AccountId,
         series: Series,
         position: &Position,
     ) -> Result<Option<Holding>, Overflow> {
@@ -78,11 +131,18 @@ impl Valuer<'_> {
             }
             Err(lack) => drop(self.lacks.insert(*lack)),
         }
+        let alone = |side| {
+            position
+                .balance(side)
+                .above(self.combined.get(&(account, series, side)).copied().unwrap_or_default())
+        };
         Ok(match margin.as_ref().filter(|_| open) {
-            Some(Ok(per_lot)) => {
-                let (long, short) = (position.balance(Side::Buy), position.balance(Side::Sell));
-                Some(Holding { series, long, short, per_lot: *per_lot })
-            }
+            Some(Ok((_, per_lot))) => Some(Holding {
+                series,
+                long: alone(Side::Buy),
+                short: alone(Side::Sell),
+                per_lot: *per_lot,
+            }),
             Some(Err(lacks)) => {
                 self.lacks.extend(lacks);
                 None
@@ -101,9 +161,8 @@ fn post_gains(gains: &mut Gains, worth: Worth, position: &Position) -> Result<()
         Worth::Future { now, yesterday, expires } => {
             let Position { long, short, net_cost, .. } = position;
             let held = i64::from(long.previous) - i64::from(short.previous);
-            let traded = i64::from(long.traded) - i64::from(short.traded);
             let on_held = now.minus(yesterday)?.times(held)?;
-            let on_traded = now.times(traded)?.minus(*net_cost)?;
+            let on_traded = now.times(long.acquired() - short.acquired())?.minus(*net_cost)?;
             if expires {
                 return gains.expiry.post(Money::sum([on_held, on_traded])?);
             }

@@ -20,24 +20,39 @@ pub(super) enum Worth {
     LiveOption,
 }
 
+type Margin = Result<(Quote, LotMargin), Vec<Lack>>;
+
 /// The terms of one lot, or what they lack.
 pub(super) struct Terms {
     pub(super) currency: Currency,
     pub(super) worth: Result<Worth, Lack>,
     /// `None` for a lot that expires now.
-    pub(super) margin: Option<Result<LotMargin, Vec<Lack>>>,
+    pub(super) margin: Option<Margin>,
 }
 
-pub(super) struct Quotes<'a> {
+pub(crate) struct Quotes<'a> {
     books: &'a Books,
     stage: Stage,
+    /// Whether a series that is new today may go at its last trade until its own round.
+    makes_do: bool,
     terms: FxHashMap<Series, Terms>,
     notices: BTreeSet<Notice>,
 }
 
 impl<'a> Quotes<'a> {
     pub(super) fn new(books: &'a Books, stage: Stage) -> Self {
-        Self { books, stage, terms: FxHashMap::default(), notices: BTreeSet::new() }
+        // The first round must not wait for a product of the second.
+        let makes_do = stage > books.stage;
+        Self { books, stage, makes_do, terms: FxHashMap::default(), notices: BTreeSet::new() }
+    }
+
+    /// For a query, which cannot wait for prices.
+    pub(crate) fn at_any_price(books: &'a Books) -> Self {
+        Self { makes_do: true, ..Self::new(books, books.stage) }
+    }
+
+    pub(crate) fn per_lot(&mut self, series: Series) -> Option<LotMargin> {
+        Some(self.terms(series).ok()?.margin.as_ref()?.as_ref().ok()?.1)
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
@@ -84,22 +99,17 @@ impl<'a> Quotes<'a> {
     }
 
     fn price(&self, product: &Product, series: Series) -> Option<Price> {
-        let Books { prices, previous_prices, trades, stage, .. } = self.books;
+        let Books { prices, previous_prices, last_traded, .. } = self.books;
         let today = prices.get(PriceOf::Series(series));
         if self.settles(product) {
             return today;
         }
-        // The first round must not wait for a product of the second that is new today.
-        let last_traded = || {
-            let mut trades = trades.iter().rev().map(|booked| &booked.trade);
-            (self.stage > *stage).then(|| trades.find(|it| it.series == series))?.map(|it| it.price)
-        };
         today
             .or_else(|| {
                 prices.get(PriceOf::Final(series.contract)).filter(|_| series.strike.is_none())
             })
             .or_else(|| previous_prices.get(PriceOf::Series(series)))
-            .or_else(last_traded)
+            .or_else(|| last_traded.get(&series).copied().filter(|_| self.makes_do))
     }
 
     fn worth(
@@ -128,7 +138,7 @@ impl<'a> Quotes<'a> {
         product: &Product,
         series: Series,
         price: Result<Price, Lack>,
-    ) -> Result<Result<LotMargin, Vec<Lack>>, Overflow> {
+    ) -> Result<Margin, Overflow> {
         let table = &self.books.margins;
         let (components, underlying) = match product.kind {
             Kind::Future => (&[Component::Future][..], None),
@@ -142,24 +152,24 @@ impl<'a> Quotes<'a> {
         }
         match price {
             Ok(price) if lacks.is_empty() => {
-                let per_lot =
-                    table.per_lot(product, series, Quote { price, underlying }, Level::Clearing);
+                let quote = Quote { price, underlying };
+                let per_lot = table.per_lot(product, series, quote, Level::Clearing);
                 // All that it needs is there, so only its arithmetic can fail.
-                per_lot.map(Ok).map_err(|_| Overflow)
+                per_lot.map(|per_lot| Ok((quote, per_lot))).map_err(|_| Overflow)
             }
             _ => Ok(Err(lacks)),
         }
     }
 
     fn underlying(&mut self, options: &Product, series: Series) -> Option<Price> {
-        let Books { prices, previous_prices, stage, .. } = self.books;
+        let Books { prices, previous_prices, .. } = self.books;
         let today = self.underlying_in(prices, options);
         if today.is_some() || self.settles(options) {
             return today;
         }
         // As with their price, options that are new today must not hold up the first round: until
         // their own, they count as at the money.
-        let at_the_money = series.strike.filter(|_| self.stage > *stage).map(|strike| strike.price);
+        let at_the_money = series.strike.filter(|_| self.makes_do).map(|strike| strike.price);
         self.underlying_in(previous_prices, options).or(at_the_money)
     }
 

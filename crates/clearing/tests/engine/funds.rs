@@ -1,6 +1,6 @@
 //! Gains, premium, margin and what a member may withdraw.
 
-use twclear_clearing::{Command, ExchangeRate, GainAndLoss, Step};
+use twclear_clearing::{Command, ExchangeRate, GainAndLoss, News, Step};
 use twclear_market::Currency::{Cny, Twd, Usd};
 
 use crate::market::{Market, dollars, purse};
@@ -110,11 +110,12 @@ fn two_currencies(twd: &str, usd: &str, with_rate: bool) -> Market {
     }
     if with_rate {
         market
-            .run(Command::SetRates(vec![ExchangeRate {
+            .run(Command::Publish(vec![News::ExchangeRate(ExchangeRate {
                 from: Usd,
                 to: Twd,
                 rate: "30".parse().unwrap(),
-            }]))
+                time: Default::default(),
+            })]))
             .unwrap();
     }
     market.step(Step::Mark);

@@ -2,7 +2,7 @@
 
 use twclear_clearing::{
     AdjustmentRequest, Books, CashMovement, Command, Cover, Decision, Event, Firm, Holder, Ledger,
-    MarginRow, NewAccount, OpenClose, Party, PriceOf, Priced, Purse, Rejection, Step, Trade,
+    MarginRow, NewAccount, OpenClose, Party, PriceOf, Priced, Purse, Rejection, Step, Trade, Venue,
 };
 use twclear_margin::{Charge, Component, Levels};
 use twclear_market::{
@@ -70,6 +70,7 @@ impl Market {
         let others = [firm("F901001", "F901000"), firm("F903000", "F902000")];
         let accounts = ACCOUNTS.map(|(name, _, _, identity, id)| NewAccount {
             id: account(name),
+            opened: None,
             holder: Holder {
                 identity: identity.parse().unwrap(),
                 id_number: id.parse().unwrap(),
@@ -138,6 +139,7 @@ impl Market {
             lots: Lots::new(lots.unsigned_abs()),
             price: price.parse().unwrap(),
             open_close,
+            venue: Venue::Taifex,
         }
     }
 
@@ -217,9 +219,10 @@ impl Market {
             series: series(what),
             side,
             lots,
+            day_trade: false,
             time,
         }) {
-            Ok((_, event)) => self.record(event),
+            Ok((_, events)) => events.into_iter().for_each(|event| self.record(event)),
             Err(code) => return code.number(),
         }
         assert_eq!(self.books.verify(), []);

@@ -135,6 +135,7 @@ fn check_digits_hold_unless_they_are_turned_off() {
     let mut market = Market::new();
     market.run(Command::ListFirms(vec![firm("F123456", "F901000")])).unwrap();
     let open = |(number, identity, id): (&str, &str, &str)| NewAccount {
+        opened: None,
         id: AccountId { fcm: "F123456".parse().unwrap(), number: number.parse().unwrap() },
         holder: Holder {
             identity: identity.parse().unwrap(),

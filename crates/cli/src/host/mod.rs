@@ -37,6 +37,17 @@ pub(crate) enum Command {
     Verify(books::Verify),
     /// Show the business day, how far it has got, and each member's equity and margin.
     Status(books::Status),
+    /// Change one of the host's settings.
+    Set {
+        /// The host's folder.
+        dir: PathBuf,
+        /// Whether new account numbers must have the right check digit. It starts on.
+        #[arg(value_parser = ["check-digits"])]
+        setting: String,
+        /// Its new value.
+        #[arg(value_parser = ["on", "off"])]
+        value: String,
+    },
     /// List the firms that have enrolled.
     Members(members::List),
     /// Stop a firm from signing on until it is resumed, and end its session.
@@ -66,6 +77,10 @@ impl Command {
             Self::Serve(serve) => serve.run(),
             Self::Verify(verify) => verify.run(),
             Self::Status(status) => status.run(),
+            Self::Set { dir, setting, value } => {
+                House::open(&dir)?.check_account_digits(value == "on")?;
+                Ok(say!("{setting} is {value}")?)
+            }
             Self::Members(list) => list.run(),
             Self::Suspend(which) => which.set(Standing::Suspended),
             Self::Resume(which) => which.set(Standing::Active),

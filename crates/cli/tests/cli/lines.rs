@@ -173,7 +173,8 @@ fn a_trace_of_either_end_names_every_field_and_masks_personal_data() {
     site.enrol("F901000", &host.address);
     let gateway = site.serve("member serve F901000 --trace member.trace");
     site.ok("call F901000 0702");
-    site.fails("call F901000 0310 身分證統一編號/營利事業統一編號=A123456789");
+    site.ok("call F901000 0310 身分證統一編號/營利事業統一編號=A123456789");
+    site.fails("call F901000 0503");
     gateway.stop();
     host.stop();
     for (file, way) in [("host.trace", "received"), ("member.trace", "sent")] {
@@ -184,7 +185,7 @@ fn a_trace_of_either_end_names_every_field_and_masks_personal_data() {
             "G03 0702 ledger source=F901000 destination=0001000\n    member=F901000",
         );
         assert_has(&shown, "twd_withdrawable=0.00 twd_call=0.00");
-        assert_has(&shown, "E99 transaction 0310 was refused: 26159");
+        assert_has(&shown, "E99 transaction 0503 was refused: 26007");
         assert!(!shown.contains("23456789"), "{shown}");
         assert_has(&site.ok(&format!("trace {file} --unmask")), "A123456789");
     }

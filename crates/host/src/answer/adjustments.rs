@@ -1,84 +1,177 @@
-//! 0504 and 0505: transfers, offsets and reversals, and the record of them.
+//! Transfers, offsets, day-trade adjustments and their record: 0504, 0505 and 0521, and 0104 and
+//! 0105 for futures only.
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Adjustment, AdjustmentRequest, Books, Party, Reach};
+use twclear_clearing::{Adjustment, AdjustmentRequest, Party, Reach, Stage};
 use twclear_market::{AccountId, FcmId, MemberId};
 use twclear_messages::ReplyCode;
 use twclear_messages::adjustments::{
-    self as wire, AdjustPositionRequest, AdjustmentsRequest, Transfer,
+    self as wire, AdjustDayTradeRequest, AdjustPositionRequest, AdjustmentsRequest, Transfer,
 };
-use twclear_messages::pieces::{Holder, Receipt};
+use twclear_messages::codes::{AccountNumber, Choice, FcmCode, ShortMemberCode};
+use twclear_messages::futures_positions::{
+    AdjustFuturesPositionRequest, FuturesAdjustment, FuturesAdjustmentsRequest, ShortHolder,
+};
+use twclear_messages::pieces::{Holder, Receipt, Series};
 
 use super::fields::{self, strict, wire, wire_holder, wire_series, wire_side};
-use super::{Call, Done, Handled, wire_time};
+use super::scope::{Firms, MemberField};
+use super::{Call, Done, Handled, Refused};
+
+/// A07 takes no more, since a reversal could not undo it.
+const FUTURES_LOTS_MAX: i64 = 9_999;
+
+/// One end of a transfer, with its member field in either length.
+type End<Member> = (Member, FcmCode, AccountNumber);
+
+/// Adjustments, each with its request as E10 shows it.
+type Listed<'a> = Vec<(Transfer, &'a Adjustment)>;
 
 pub(super) fn adjust(
     call: &Call<'_>,
     request: AdjustPositionRequest,
 ) -> Handled<AdjustPositionRequest> {
-    let Transfer { from, to, series, side, lots } = request.transfer;
-    check_sender(call)?;
-    let is_offset = to == wire_holder(MemberId::HOUSE, AccountId::HOUSE);
-    let reach = if is_offset { Reach::ClearedFirms } else { Reach::Branches };
-    let giving_firm: FcmId = strict(from.fcm.as_str(), codes::FIRM_IS_NOT_SOURCE)?;
-    require(call.books.reaches(call.source, giving_firm, reach), codes::FIRM_IS_NOT_SOURCE)?;
+    call.transfer(request.transfer, false)
+}
 
-    let (from, to, series, side) =
-        (party(from)?, party(to)?, call.series(series)?, fields::side(side)?);
-    let lots = i32::try_from(lots).ok().filter(|_| !call.is_unreadable("lots"));
-    let lots = lots.ok_or(codes::LOTS_NOT_A_NUMBER)?;
-    let (adjustment, event) =
-        call.books.adjust(AdjustmentRequest { from, to, series, side, lots, time: call.time })?;
-    let done =
-        Done::showing(vec![receipt(call.books, &adjustment)], call.positions_status(), from.member);
-    Ok(Done { event: Some(event), ..done })
+pub(super) fn adjust_day_trade(
+    call: &Call<'_>,
+    request: AdjustDayTradeRequest,
+) -> Handled<AdjustDayTradeRequest> {
+    let done = call.transfer(request.transfer, true)?;
+    let cut_off = u8::from(call.books.stage() >= Stage::TradingClosed);
+    Ok(Done { status: done.status.map(|(_, member)| (cut_off, member)), ..done })
+}
+
+pub(super) fn adjust_futures(
+    call: &Call<'_>,
+    request: AdjustFuturesPositionRequest,
+) -> Handled<AdjustFuturesPositionRequest> {
+    let AdjustFuturesPositionRequest { from, to, product, month, side, lots } = request;
+    let [from, to] = call.parties([from, to].map(|it| (it.member, it.fcm, it.account)), false)?;
+    let (series, side) =
+        (call.series(Series { product, month, ..Series::default() })?, fields::side(side)?);
+    require(lots <= FUTURES_LOTS_MAX, codes::LOTS_NOT_A_NUMBER)?;
+    call.grant(AdjustmentRequest {
+        from,
+        to,
+        series,
+        side,
+        lots: call.lots(lots)?,
+        day_trade: false,
+        time: call.time,
+    })
 }
 
 pub(super) fn list(call: &Call<'_>, request: AdjustmentsRequest) -> Handled<AdjustmentsRequest> {
-    check_sender(call)?;
-    let (member, firms) = call.firms(request.member, request.fcm, Reach::ClearedFirms)?;
-    let is_offset = |it: &Adjustment| it.to == AccountId::HOUSE;
-    let listed_under: fn(&Adjustment, bool) -> Option<AccountId> = match request.query_kind.as_str()
-    {
-        "0" => |it, is_offset| (!is_offset).then_some(it.from),
-        "1" => |it, is_offset| (!is_offset).then_some(it.to),
-        "2" => |it, is_offset| is_offset.then_some(it.from),
-        _ => return Err(codes::BAD_QUERY_KIND.into()),
+    let (firms, listed) = call.listed(request.member, request.fcm, request.query_kind)?;
+    let row = |(transfer, it): (Transfer, &Adjustment)| {
+        let state = match (it.day_trade, it.reversal) {
+            (false, false) => 'Y',
+            (false, true) => 'N',
+            (true, false) => 'T',
+            (true, true) => 't',
+        };
+        wire::Adjustment { transfer, receipt: call.receipt(it.number, it.time), state: wire(state) }
     };
-    let wanted = |it: &&Adjustment| {
-        listed_under(it, is_offset(it)).is_some_and(|under| firms.contains(&under.fcm))
-    };
-    let row = |it: &Adjustment| wire::Adjustment {
-        transfer: Transfer {
-            from: wire_holder(member, it.from),
-            to: wire_holder(if is_offset(it) { MemberId::HOUSE } else { member }, it.to),
-            series: wire_series(call.books, it.series),
-            side: wire_side(it.side),
-            lots: if it.reversal { -i64::from(it.lots) } else { it.lots.into() },
-        },
-        receipt: receipt(call.books, it),
-        state: wire(if it.reversal { 'N' } else { 'Y' }),
-    };
-    let rows = call.books.adjustments().iter().filter(wanted).map(row).collect();
-    Ok(Done::showing(rows, call.positions_status(), member))
+    Ok(call.showing(listed.into_iter().map(row).collect(), firms.member()))
 }
 
-/// E07 and E09 come from a head office or a firm's own trading, never from a branch.
-fn check_sender(call: &Call<'_>) -> Result<(), ReplyCode> {
-    require(call.source.as_member().is_some(), codes::SOURCE_IS_NO_MEMBER)
+pub(super) fn list_futures(
+    call: &Call<'_>,
+    request: FuturesAdjustmentsRequest,
+) -> Handled<FuturesAdjustmentsRequest> {
+    let (firms, listed) = call.listed(request.member, request.fcm, request.query_kind)?;
+    let row = |(Transfer { from, to, series, side, lots }, it): (Transfer, &Adjustment)| {
+        let short = |it: Holder| ShortHolder {
+            member: ShortMemberCode::from(it.member),
+            fcm: it.fcm,
+            account: it.account,
+        };
+        let (from, to, product, month) = (short(from), short(to), series.product, series.month);
+        let request = AdjustFuturesPositionRequest { from, to, product, month, side, lots };
+        // In A10, N means refused. Only what was granted is on the record, reversals too.
+        FuturesAdjustment {
+            request,
+            receipt: call.receipt(it.number, it.time),
+            approval: wire('Y'),
+        }
+    };
+    let futures = listed.into_iter().filter(|(_, it)| it.series.strike.is_none());
+    Ok(call.showing(futures.map(row).collect(), firms.member()))
 }
 
-fn party(holder: Holder) -> Result<Party, ReplyCode> {
-    let member = strict(holder.member.as_str(), codes::NO_SUCH_MEMBER)?;
-    let fcm = strict(holder.fcm.as_str(), codes::NO_SUCH_FIRM)?;
-    let number = strict(holder.account.as_str(), codes::BAD_ACCOUNT)?;
-    Ok(Party { member, account: AccountId { fcm, number } })
-}
+impl Call<'_> {
+    fn transfer(&self, transfer: Transfer, day_trade: bool) -> Result<Done<Vec<Receipt>>, Refused> {
+        let Transfer { from, to, series, side, lots } = transfer;
+        let [from, to] =
+            self.parties([from, to].map(|it| (it.member, it.fcm, it.account)), day_trade)?;
+        let (series, side, lots) = (self.series(series)?, fields::side(side)?, self.lots(lots)?);
+        self.grant(AdjustmentRequest { from, to, series, side, lots, day_trade, time: self.time })
+    }
 
-fn receipt(books: &Books, adjustment: &Adjustment) -> Receipt {
-    Receipt {
-        applied_date: wire(books.day().number()),
-        applied_time: wire_time(adjustment.time).into(),
-        application_number: adjustment.number.into(),
+    /// A member may offset for a firm that it clears, but not transfer.
+    fn parties(
+        &self,
+        [from, to]: [End<impl MemberField>; 2],
+        day_trade: bool,
+    ) -> Result<[Party; 2], ReplyCode> {
+        self.books.check_source_is_no_branch(self.source)?;
+        let to = self.party(to);
+        let reach = if to == Ok(Party::HOUSE) && !day_trade {
+            Reach::ClearedFirms
+        } else {
+            Reach::Branches
+        };
+        self.reached(from.1, reach, codes::FIRM_IS_NOT_SOURCE)?;
+        Ok([self.party(from)?, to?])
+    }
+
+    fn party(&self, (member, fcm, number): End<impl MemberField>) -> Result<Party, ReplyCode> {
+        let fcm: FcmId = strict(fcm.as_str(), codes::NO_SUCH_FIRM)?;
+        let (member, number) =
+            (self.member_for(member, fcm)?, strict(number.as_str(), codes::BAD_ACCOUNT)?);
+        Ok(Party { member, account: AccountId { fcm, number } })
+    }
+
+    fn grant(&self, request: AdjustmentRequest) -> Result<Done<Vec<Receipt>>, Refused> {
+        let (granted, events) = self.books.adjust(request)?;
+        Ok(Done {
+            events,
+            ..self.showing(vec![self.receipt(granted.number, granted.time)], request.from.member)
+        })
+    }
+
+    fn listed(
+        &self,
+        member: impl MemberField,
+        fcm: FcmCode,
+        kind: Choice,
+    ) -> Result<(Firms, Listed<'_>), ReplyCode> {
+        self.books.check_source_is_no_branch(self.source)?;
+        let firms = self.firms(member, fcm, Reach::ClearedFirms)?;
+        // A transfer stays within one firm, so it is listed both as one out (0) and as one in (1).
+        let wants_offsets = match kind.as_str() {
+            "0" | "1" => false,
+            "2" => true,
+            _ => return Err(codes::BAD_QUERY_KIND),
+        };
+        let wanted = self
+            .books
+            .adjustments()
+            .iter()
+            .filter(|it| (it.to == AccountId::HOUSE) == wants_offsets);
+        let rows = wanted.filter_map(|it| {
+            let member = firms.member_of(it.from.fcm)?;
+            let to = wire_holder(if wants_offsets { MemberId::HOUSE } else { member }, it.to);
+            let (from, series, side) = (
+                wire_holder(member, it.from),
+                wire_series(self.books, it.series),
+                wire_side(it.side),
+            );
+            Some((Transfer { from, to, series, side, lots: it.signed_lots() }, it))
+        });
+        let rows = rows.collect();
+        Ok((firms, rows))
     }
 }

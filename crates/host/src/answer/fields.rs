@@ -4,9 +4,10 @@ use std::fmt::{Display, Write};
 use std::str::FromStr;
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Books, Pick, Reach, SeriesFilter};
+use twclear_clearing::{Books, Pick, SeriesFilter};
 use twclear_market::{
-    AccountId, Contract, Currency, FcmId, MemberId, Money, ProductCode, Right, Series, Side, Strike,
+    AccountId, Contract, Currency, Day, MemberId, Money, ProductCode, Rate, Right, Series, Side,
+    Strike, TimeOfDay, date_number,
 };
 use twclear_messages::{ReplyCode, codes as wire, pieces};
 use twclear_record::Decimal;
@@ -30,12 +31,27 @@ pub(super) fn amount(money: Money) -> Decimal {
 }
 
 pub(super) fn wire_currency(currency: Currency) -> wire::Currency {
-    match currency {
-        Currency::Twd => wire::Currency::TWD,
-        Currency::Usd => wire::Currency::USD,
-        Currency::Cny => wire::Currency::CNY,
-        _ => wire::Currency::default(),
-    }
+    wire(currency.digit())
+}
+
+pub(super) fn rate(rate: Rate) -> Decimal {
+    Decimal::new(rate.scaled(), 8)
+}
+
+pub(super) fn day(date: wire::Date) -> Result<Day, ReplyCode> {
+    require(date == wire::Date::BLANK || date_number(date.as_str()).is_some(), codes::BAD_DATE)?;
+    // A date in a year that the books cannot have is still a date.
+    strict(date.as_str(), ReplyCode::NO_DATA)
+}
+
+pub(super) fn wire_time(time: TimeOfDay) -> wire::Time {
+    let [hour, minute, second] = time.parts();
+    wire::Time::from_hms(hour, minute, second).unwrap_or_default()
+}
+
+/// The filter of a message that knows only futures.
+pub(super) fn futures_of(product: wire::ProductCode, month: wire::Month) -> pieces::SeriesFilter {
+    pieces::SeriesFilter { product, month, right: wire::Right::BLANK, strike: wire::Strike::BLANK }
 }
 
 pub(super) fn side(side: wire::Side) -> Result<Side, ReplyCode> {
@@ -67,43 +83,22 @@ pub(super) fn wire_series(books: &Books, series: Series) -> pieces::Series {
 }
 
 impl Call<'_> {
-    /// The member field of a query that only a member may send, about itself.
-    pub(super) fn own_member(&self, member: wire::MemberCode) -> Result<MemberId, ReplyCode> {
-        self.books.check_source_is_member(self.source)?;
-        let member = strict(member.as_str(), codes::MEMBER_IS_NOT_SOURCE)?;
-        self.books.check_own_member(self.source, member).map(|()| member)
+    /// A quantity, which may be negative.
+    pub(super) fn lots(&self, lots: i64) -> Result<i32, ReplyCode> {
+        i32::try_from(lots)
+            .ok()
+            .filter(|_| !self.is_unreadable("lots"))
+            .ok_or(codes::LOTS_NOT_A_NUMBER)
     }
 
-    /// The member and firm fields of a query about one firm.
-    pub(super) fn firm(
-        &self,
-        member: wire::MemberCode,
-        fcm: wire::FcmCode,
-        reach: Reach,
-    ) -> Result<(MemberId, FcmId), ReplyCode> {
-        require(fcm != wire::FcmCode::ALL, codes::FIRM_WILDCARD)?;
-        let fcm = strict(fcm.as_str(), codes::NO_SUCH_FIRM)?;
-        require(self.books.reaches(self.source, fcm, reach), codes::ANOTHER_FIRMS_DATA)?;
-        let member = strict(member.as_str(), codes::NO_SUCH_MEMBER)?;
-        self.books.check_clears(member, fcm).map(|()| (member, fcm))
-    }
-
-    /// The member and firm fields of a query in which the firm may be 9999999.
-    pub(super) fn firms(
-        &self,
-        member: wire::MemberCode,
-        fcm: wire::FcmCode,
-        reach: Reach,
-    ) -> Result<(MemberId, Vec<FcmId>), ReplyCode> {
-        if fcm != wire::FcmCode::ALL {
-            return self.firm(member, fcm, reach).map(|(member, fcm)| (member, vec![fcm]));
-        }
-        let member = strict(member.as_str(), codes::NO_SUCH_MEMBER)?;
-        Ok((member, self.books.firms_reached(self.source, member, reach)?))
+    pub(super) fn receipt(&self, number: u32, time: TimeOfDay) -> pieces::Receipt {
+        let (applied_date, applied_time) =
+            (wire(self.books.day().number()), wire_time(time).into());
+        pieces::Receipt { applied_date, applied_time, application_number: number.into() }
     }
 
     pub(super) fn filter(&self, asked: pieces::SeriesFilter) -> Result<SeriesFilter, ReplyCode> {
-        self.check_series_is_readable()?;
+        self.check_series_is_readable("")?;
         let pieces::SeriesFilter { product, right, month, strike } = asked;
         Ok(SeriesFilter {
             product: pick(product == wire::ProductCode::ALL, || self.product(product))?,
@@ -114,7 +109,12 @@ impl Call<'_> {
     }
 
     pub(super) fn series(&self, named: pieces::Series) -> Result<Series, ReplyCode> {
-        self.check_series_is_readable()?;
+        self.leg(named, "")
+    }
+
+    /// A series whose fields have that after their names.
+    pub(super) fn leg(&self, named: pieces::Series, suffix: &str) -> Result<Series, ReplyCode> {
+        self.check_series_is_readable(suffix)?;
         let (product, right) = (self.product(named.product)?, right_of(named.right)?);
         let contract =
             Contract { product, month: strict(named.month.as_str(), codes::BAD_SERIES)? };
@@ -129,9 +129,10 @@ impl Call<'_> {
     }
 
     /// An unreadable right or strike would pass for the blank of a future.
-    fn check_series_is_readable(&self) -> Result<(), ReplyCode> {
+    fn check_series_is_readable(&self, suffix: &str) -> Result<(), ReplyCode> {
         let fields = ["product", "right", "month", "strike"];
-        require(!fields.iter().any(|field| self.is_unreadable(field)), codes::BAD_SERIES)
+        let is_unreadable = |field: &&str| self.is_unreadable(&format!("{field}{suffix}"));
+        require(self.bad_fields.is_none() || !fields.iter().any(is_unreadable), codes::BAD_SERIES)
     }
 
     /// Only a product's code on the wire will do: `FITX`, and not `TX`.

@@ -9,9 +9,8 @@ use twclear_messages::funds::{
     self as wire, Balance, BalanceRequest, LedgerRequest, LedgerSummary, Ledgers,
 };
 use twclear_messages::pieces::{Fees, Gains};
-use twclear_record::Decimal;
 
-use super::fields::{amount, wire, wire_currency};
+use super::fields::{amount, rate, wire, wire_currency};
 use super::{Call, Done, Handled};
 
 pub(super) fn ledger(call: &Call<'_>, request: LedgerRequest) -> Handled<LedgerRequest> {
@@ -22,17 +21,17 @@ pub(super) fn ledger(call: &Call<'_>, request: LedgerRequest) -> Handled<LedgerR
 
     let twd = books.cover(Purse { member, currency: Currency::Twd })?;
     let usd = books.cover(Purse { member, currency: Currency::Usd })?;
-    let rate = books.rate(Currency::Usd, Currency::Twd).unwrap_or_default();
+
     let summary = LedgerSummary {
         twd_withdrawable: amount(twd.withdrawable),
         twd_call: amount(twd.call),
         usd_withdrawable: amount(usd.withdrawable),
         usd_call: amount(usd.call),
-        usd_rate: Decimal::new(rate.scaled(), 8),
+        usd_rate: rate(books.rate(Currency::Usd, Currency::Twd).unwrap_or_default()),
         ..LedgerSummary::default()
     };
     let data = Ledgers { ledgers: ledgers.collect::<Result<_, _>>()?, summary: vec![summary] };
-    Ok(Done::showing(data, call.positions_status(), member))
+    Ok(call.showing(data, member))
 }
 
 fn ledger_row(purse: Purse, ledger: &Ledger) -> Result<wire::Ledger, Overflow> {

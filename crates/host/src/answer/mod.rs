@@ -3,28 +3,31 @@
 //! A handler checks the sender's rights, reads the fields in order, asks the books and fills a
 //! layout. It holds no rule and no state.
 
+mod accounts;
 mod adjustments;
+mod closes;
+mod combinations;
 mod fields;
 mod funds;
 mod notices;
 mod positions;
+mod scope;
 
 use twclear_clearing::codes::{self, require};
 use twclear_clearing::{Books, Event, Stage};
 use twclear_market::{FcmId, MemberId, Overflow, TimeOfDay};
-use twclear_messages::adjustments::{AdjustPositionRequest, AdjustmentsRequest};
-use twclear_messages::codes::{MemberCode, ShortMemberCode, Status, Time, UnitCode};
-use twclear_messages::funds::{BalanceRequest, LedgerRequest};
-use twclear_messages::information::NoticesRequest;
-use twclear_messages::positions::{
-    AccountPositionsRequest, FcmPositionsRequest, MemberPositionsRequest,
-};
-use twclear_messages::{Refusal, ReplyCode, ReplyHeader, Request, RequestHeader};
+use twclear_messages::codes::{MemberCode, ShortMemberCode, Status, UnitCode};
+use twclear_messages::{Framing, Refusal, ReplyCode, ReplyHeader, Request, RequestHeader};
 
-/// What a request led to. A refusal has no event.
+use self::fields::wire_time;
+
+/// One more than a reply can carry, so that too many are refused without all being gathered.
+const ROWS_GATHERED_MAX: usize = u16::MAX as usize;
+
+/// What a request led to. A refusal has no events.
 pub(crate) struct Answer {
     pub(crate) reply: Vec<Vec<u8>>,
-    pub(crate) event: Option<Event>,
+    pub(crate) events: Vec<Event>,
 }
 
 /// A request whose control area is in order.
@@ -32,6 +35,7 @@ struct Call<'a> {
     books: &'a Books,
     source: FcmId,
     time: TimeOfDay,
+    records: &'a [Vec<u8>],
     /// Fields that could not be read. The request holds a blank or zero in their place.
     bad_fields: Option<twclear_messages::Error>,
 }
@@ -41,9 +45,14 @@ impl Call<'_> {
         self.bad_fields.iter().flat_map(|error| error.fields()).any(|bad| bad.field.name() == field)
     }
 
-    /// The 結帳記號 of a reply about positions.
-    fn positions_status(&self) -> u8 {
-        u8::from(self.books.stage() >= Stage::PositionsSettled)
+    /// The member that the sender clears through, for a reply that is about no member's data.
+    fn senders_member(&self) -> Result<MemberId, ReplyCode> {
+        self.books.member_of(self.source).ok_or(codes::NO_SUCH_FIRM)
+    }
+
+    /// A reply whose 結帳記號 says whether positions are settled.
+    fn showing<Data>(&self, data: Data, member: MemberId) -> Done<Data> {
+        Done::showing(data, u8::from(self.books.stage() >= Stage::PositionsSettled), member)
     }
 
     /// The 結帳記號 of a reply about funds.
@@ -57,12 +66,20 @@ struct Done<Data> {
     data: Data,
     /// The 結帳記號 and the member, for a reply that has them.
     status: Option<(u8, MemberId)>,
-    event: Option<Event>,
+    events: Vec<Event>,
 }
 
 impl<Data> Done<Data> {
     fn showing(data: Data, status: u8, member: MemberId) -> Self {
-        Self { data, status: Some((status, member)), event: None }
+        Self { status: Some((status, member)), ..Self::plain(data) }
+    }
+
+    fn plain(data: Data) -> Self {
+        Self::changing(data, Vec::new())
+    }
+
+    fn changing(data: Data, events: Vec<Event>) -> Self {
+        Self { data, status: None, events }
     }
 }
 
@@ -100,24 +117,59 @@ pub(crate) fn answer(
 ) -> Answer {
     let header = RequestHeader::read(records);
     let incoming = Incoming { books, signed_on, records, header, time };
-    let answered = match header.transaction {
-        NoticesRequest::CODE => incoming.run(notices::notices),
-        AccountPositionsRequest::CODE => incoming.run(positions::by_account),
-        FcmPositionsRequest::CODE => incoming.run(positions::by_firm),
-        MemberPositionsRequest::CODE => incoming.run(positions::by_member),
-        AdjustPositionRequest::CODE => incoming.run(adjustments::adjust),
-        AdjustmentsRequest::CODE => incoming.run(adjustments::list),
-        LedgerRequest::CODE => incoming.run(funds::ledger),
-        BalanceRequest::CODE => incoming.run(funds::balance),
-        _ => Err(ReplyCode::UNKNOWN_TRANSACTION),
-    };
-    answered.unwrap_or_else(|code| Answer {
+    let answered = HANDLERS.iter().find_map(|handler| handler(&incoming));
+    answered.unwrap_or(Err(ReplyCode::UNKNOWN_TRANSACTION)).unwrap_or_else(|code| Answer {
         reply: Refusal::new(&header, wire_time(time), code).to_records(),
-        event: None,
+        events: Vec::new(),
     })
 }
 
+/// Answers a request if it is of the handler's own transaction, which its type says.
+type Handler = fn(&Incoming<'_>) -> Option<Result<Answer, ReplyCode>>;
+
+const HANDLERS: &[Handler] = &[
+    |incoming| incoming.offer(positions::futures_by_account),
+    |incoming| incoming.offer(positions::futures_by_firm),
+    |incoming| incoming.offer(positions::futures_by_member),
+    |incoming| incoming.offer(adjustments::adjust_futures),
+    |incoming| incoming.offer(adjustments::list_futures),
+    |incoming| incoming.offer(notices::notices),
+    |incoming| incoming.offer(accounts::register),
+    |incoming| incoming.offer(accounts::details),
+    |incoming| incoming.offer(accounts::register_delivery),
+    |incoming| incoming.offer(accounts::delivery),
+    |incoming| incoming.offer(accounts::counts),
+    |incoming| incoming.offer(notices::rates),
+    |incoming| incoming.offer(positions::by_account),
+    |incoming| incoming.offer(positions::by_firm),
+    |incoming| incoming.offer(positions::by_member),
+    |incoming| incoming.offer(adjustments::adjust),
+    |incoming| incoming.offer(adjustments::list),
+    |incoming| incoming.offer(combinations::change),
+    |incoming| incoming.offer(combinations::list),
+    |incoming| incoming.offer(closes::correct),
+    |incoming| incoming.offer(closes::list),
+    |incoming| incoming.offer(closes::wrong_closes),
+    |incoming| incoming.offer(combinations::by_account),
+    |incoming| incoming.offer(combinations::by_firm),
+    |incoming| incoming.offer(combinations::pairs),
+    |incoming| incoming.offer(positions::dividends),
+    |incoming| incoming.offer(positions::eurex_by_account),
+    |incoming| incoming.offer(positions::eurex_by_firm),
+    |incoming| incoming.offer(positions::eurex_by_member),
+    |incoming| incoming.offer(adjustments::adjust_day_trade),
+    |incoming| incoming.offer(funds::ledger),
+    |incoming| incoming.offer(funds::balance),
+];
+
 impl Incoming<'_> {
+    fn offer<R: Request>(
+        &self,
+        handler: fn(&Call<'_>, R) -> Handled<R>,
+    ) -> Option<Result<Answer, ReplyCode>> {
+        (self.header.transaction == R::TRANSACTION.code()).then(|| self.run(handler))
+    }
+
     /// The checks that every transaction starts with, in the order in which they answer.
     fn run<R: Request>(
         &self,
@@ -132,10 +184,14 @@ impl Incoming<'_> {
         let source = source.ok().filter(|source| signed_on.is_ok_and(|own| own.oversees(*source)));
         let source = source.ok_or(codes::FIRM_IS_NOT_SOURCE)?;
 
-        let call = Call { books: self.books, source, time: self.time, bad_fields };
-        let Done { data, status, event } = handler(&call, request).map_err(|Refused(code)| code)?;
+        let call =
+            Call { books: self.books, source, time: self.time, records: self.records, bad_fields };
+        let Done { data, status, events } =
+            handler(&call, request).map_err(|Refused(code)| code)?;
         // Whatever a handler made of the blank, nothing is done on a field that could not be read.
-        require(call.bad_fields.is_none(), codes::BLANK_FIELD)?;
+        // In a batch that is for each row to say.
+        let is_batch = R::TRANSACTION.reply().framing() == Framing::Outcomes;
+        require(is_batch || call.bad_fields.is_none(), codes::BLANK_FIELD)?;
         require(!R::reply_is_empty(&data), ReplyCode::NO_DATA)?;
         let mut header = ReplyHeader::new(self.header.source, wire_time(self.time));
         if let Some((status, member)) = status {
@@ -149,11 +205,6 @@ impl Incoming<'_> {
                 codes::CANNOT_BE_SHOWN
             })
         })?;
-        Ok(Answer { reply, event })
+        Ok(Answer { reply, events })
     }
-}
-
-fn wire_time(time: TimeOfDay) -> Time {
-    let [hour, minute, second] = time.parts();
-    Time::from_hms(hour, minute, second).unwrap_or_default()
 }

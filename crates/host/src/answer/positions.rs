@@ -1,117 +1,284 @@
-//! 0501, 0502 and 0503: positions by account, firm and member.
-
-use std::ops::RangeInclusive;
+//! Positions by account, firm and member, in their three forms: 0501 to 0503, 0515 to 0517 with
+//! Eurex transfers, and 0101 to 0103 for futures only. Also the dividend list, 0514.
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Position, Reach};
-use twclear_market::{AccountNumber, Overflow, Side};
-use twclear_messages::pieces::{AccountRange, Combined, Movements, Remainder};
-use twclear_messages::positions::{
-    AccountPosition, AccountPositionsRequest, FcmPosition, FcmPositionsRequest, MemberPosition,
-    MemberPositionsRequest,
+use twclear_clearing::{Position, Reach, SeriesFilter};
+use twclear_market::{MemberId, Overflow, Series, Side};
+use twclear_messages::codes::Month;
+use twclear_messages::futures_positions::{
+    FuturesAccountPosition, FuturesAccountPositionsRequest, FuturesFcmPosition,
+    FuturesFcmPositionsRequest, FuturesMemberPosition, FuturesMemberPositionsRequest,
 };
-use twclear_messages::{ReplyCode, codes as wire};
+use twclear_messages::pieces::{self, Combined, Holder, Movements, Remainder};
+use twclear_messages::positions::{
+    AccountPosition, AccountPositionsRequest, DividendPosition, DividendPositionsRequest,
+    EurexAccountPosition, EurexAccountPositionsRequest, EurexFcmPosition, EurexFcmPositionsRequest,
+    EurexLots, EurexMemberPosition, EurexMemberPositionsRequest, FcmPosition, FcmPositionsRequest,
+    MemberPosition, MemberPositionsRequest,
+};
 
-use super::fields::{strict, wire, wire_holder, wire_series};
-use super::{Call, Done, Handled};
+use super::fields::{self, futures_of, wire, wire_holder, wire_series};
+use super::scope::{Accounts, Firms};
+use super::{Call, Done, Handled, ROWS_GATHERED_MAX, Refused};
 
-/// One more than a reply can carry, so that too many are refused without all being gathered.
-const ROWS_GATHERED_MAX: usize = u16::MAX as usize;
+/// Every piece that any of the forms shows. A sum leaves blank what it adds up over.
+struct Row {
+    holder: Holder,
+    series: pieces::Series,
+    movements: Movements,
+    eurex: EurexLots,
+    remainder: Remainder,
+    combined: Combined,
+}
 
-/// The books hold no combinations, as no transaction that makes one is served.
-const NONE_COMBINED: Combined = Combined { long: 0, short: 0 };
+type Rows<T> = Result<Done<Vec<T>>, Refused>;
 
 pub(super) fn by_account(
     call: &Call<'_>,
     request: AccountPositionsRequest,
 ) -> Handled<AccountPositionsRequest> {
-    let AccountRange { member, fcm, first_account, last_account } = request.accounts;
-    let (member, fcm) = call.firm(member, fcm, Reach::Branches)?;
-    let numbers = account_range(first_account, last_account)?;
-    let filter = call.filter(request.series)?;
-    // E01 allows the wildcards of the series for a single account only.
-    require(numbers.start() == numbers.end() || !filter.has_wildcard(), codes::BAD_SERIES)?;
-
-    let mut rows = Vec::new();
-    for (account, series, position) in
-        call.books.account_positions(fcm, numbers, filter).take(ROWS_GATHERED_MAX)
-    {
-        let (holder, series) = (wire_holder(member, account), wire_series(call.books, series));
-        let (movements, remainder) = lots(position)?;
-        rows.push(AccountPosition {
+    let accounts = call.accounts(request.accounts, Reach::Branches)?;
+    call.account_rows(
+        accounts,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, remainder, combined, .. }| AccountPosition {
             holder,
             series,
             movements,
             remainder,
-            combined: NONE_COMBINED,
-        });
-    }
-    Ok(Done::showing(rows, call.positions_status(), member))
+            combined,
+        },
+    )
 }
 
 pub(super) fn by_firm(
     call: &Call<'_>,
     request: FcmPositionsRequest,
 ) -> Handled<FcmPositionsRequest> {
-    let (member, firms) = call.firms(request.member, request.fcm, Reach::ClearedFirms)?;
-    let filter = call.filter(request.series)?;
-    let mut rows = Vec::new();
-    for fcm in firms {
-        for (series, position) in call.books.firm_positions(fcm, filter)? {
-            let (member, fcm, series) = (wire(member), wire(fcm), wire_series(call.books, series));
-            let (movements, remainder) = lots(&position)?;
-            rows.push(FcmPosition {
-                member,
-                fcm,
-                series,
-                movements,
-                remainder,
-                combined: NONE_COMBINED,
-            });
-        }
-    }
-    Ok(Done::showing(rows, call.positions_status(), member))
+    let firms = call.firms(request.member, request.fcm, Reach::ClearedFirms)?;
+    call.firm_rows(
+        &firms,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, remainder, combined, .. }| FcmPosition {
+            member: holder.member,
+            fcm: holder.fcm,
+            series,
+            movements,
+            remainder,
+            combined,
+        },
+    )
 }
 
 pub(super) fn by_member(
     call: &Call<'_>,
     request: MemberPositionsRequest,
 ) -> Handled<MemberPositionsRequest> {
-    let member = call.own_member(request.member)?;
-    let mut rows = Vec::new();
-    for (series, position) in call.books.member_positions(member, call.filter(request.series)?)? {
-        let (member, series) = (wire(member), wire_series(call.books, series));
-        let (movements, remainder) = lots(&position)?;
-        rows.push(MemberPosition { member, series, movements, remainder, combined: NONE_COMBINED });
+    let members = call.own_members(request.member)?;
+    call.member_rows(
+        &members,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, remainder, combined, .. }| MemberPosition {
+            member: holder.member,
+            series,
+            movements,
+            remainder,
+            combined,
+        },
+    )
+}
+
+pub(super) fn eurex_by_account(
+    call: &Call<'_>,
+    request: EurexAccountPositionsRequest,
+) -> Handled<EurexAccountPositionsRequest> {
+    let accounts = call.accounts(request.accounts, Reach::Branches)?;
+    call.account_rows(
+        accounts,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, eurex, remainder, combined }| EurexAccountPosition {
+            holder,
+            series,
+            movements,
+            eurex,
+            remainder,
+            combined,
+        },
+    )
+}
+
+pub(super) fn eurex_by_firm(
+    call: &Call<'_>,
+    request: EurexFcmPositionsRequest,
+) -> Handled<EurexFcmPositionsRequest> {
+    let firms = call.firms(request.member, request.fcm, Reach::ClearedFirms)?;
+    call.firm_rows(
+        &firms,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, eurex, remainder, combined }| EurexFcmPosition {
+            member: holder.member,
+            fcm: holder.fcm,
+            series,
+            movements,
+            eurex,
+            remainder,
+            combined,
+        },
+    )
+}
+
+pub(super) fn eurex_by_member(
+    call: &Call<'_>,
+    request: EurexMemberPositionsRequest,
+) -> Handled<EurexMemberPositionsRequest> {
+    let members = call.own_members(request.member)?;
+    call.member_rows(
+        &members,
+        call.filter(request.series)?,
+        |Row { holder, series, movements, eurex, remainder, combined }| EurexMemberPosition {
+            member: holder.member,
+            series,
+            movements,
+            eurex,
+            remainder,
+            combined,
+        },
+    )
+}
+
+pub(super) fn futures_by_account(
+    call: &Call<'_>,
+    request: FuturesAccountPositionsRequest,
+) -> Handled<FuturesAccountPositionsRequest> {
+    let ends = [request.first_account, request.last_account];
+    let accounts = call.accounts_between(request.member, request.fcm, ends, Reach::Branches)?;
+    let filter = call.filter(futures_of(request.product, request.month))?;
+    call.account_rows(accounts, filter, |Row { holder, series, movements, remainder, .. }| {
+        let (Holder { fcm, account, .. }, pieces::Series { product, month, .. }) = (holder, series);
+        FuturesAccountPosition { fcm, account, product, month, movements, remainder }
+    })
+}
+
+pub(super) fn futures_by_firm(
+    call: &Call<'_>,
+    request: FuturesFcmPositionsRequest,
+) -> Handled<FuturesFcmPositionsRequest> {
+    let firms = call.firms(request.member, request.fcm, Reach::ClearedFirms)?;
+    call.firm_rows(
+        &firms,
+        call.filter(futures_of(request.product, Month::ALL))?,
+        |Row { holder, series, movements, remainder, .. }| FuturesFcmPosition {
+            fcm: holder.fcm,
+            product: series.product,
+            month: series.month,
+            movements,
+            remainder,
+        },
+    )
+}
+
+pub(super) fn futures_by_member(
+    call: &Call<'_>,
+    request: FuturesMemberPositionsRequest,
+) -> Handled<FuturesMemberPositionsRequest> {
+    let members = call.own_members(request.member)?;
+    call.member_rows(
+        &members,
+        call.filter(futures_of(request.product, Month::ALL))?,
+        |Row { holder, series, movements, remainder, .. }| FuturesMemberPosition {
+            member: holder.member,
+            product: series.product,
+            month: series.month,
+            movements,
+            remainder,
+        },
+    )
+}
+
+pub(super) fn dividends(
+    call: &Call<'_>,
+    request: DividendPositionsRequest,
+) -> Handled<DividendPositionsRequest> {
+    let ends = [request.first_account, request.last_account];
+    let Accounts { member, fcm, numbers } =
+        call.accounts_between(request.member, request.fcm, ends, Reach::Branches)?;
+    let (effective, side) = (fields::day(request.effective_date)?, fields::side(request.side)?);
+    let lots = call.books.dividend_lots(effective, fcm, numbers, side)?.into_iter();
+    let rows = lots.map(|(dividend, account, series, lots)| DividendPosition {
+        record_date: wire(dividend.record.number()),
+        holder: wire_holder(member, account),
+        product: wire(series.contract.product),
+        month: wire(series.contract.month),
+        side: request.side,
+        lots: lots.into(),
+    });
+    Ok(call.showing(rows.collect(), member))
+}
+
+impl Call<'_> {
+    fn account_rows<T>(
+        &self,
+        accounts: Accounts,
+        filter: SeriesFilter,
+        form: fn(Row) -> T,
+    ) -> Rows<T> {
+        // The wildcards of the series are for a single account only.
+        require(accounts.is_single() || !filter.has_wildcard(), codes::BAD_SERIES)?;
+        let Accounts { member, fcm, numbers } = accounts;
+        let positions = self.books.account_positions(fcm, numbers, filter).take(ROWS_GATHERED_MAX);
+        let rows = positions.map(|(account, series, it)| {
+            self.row(wire_holder(member, account), series, it).map(form)
+        });
+        Ok(self.showing(rows.collect::<Result<_, _>>()?, member))
     }
-    Ok(Done::showing(rows, call.positions_status(), member))
-}
 
-/// As the last account, 9999999 runs to the end, past any number with a letter in it.
-fn account_range(
-    first: wire::AccountNumber,
-    last: wire::AccountNumber,
-) -> Result<RangeInclusive<AccountNumber>, ReplyCode> {
-    let number = |account: wire::AccountNumber| match account {
-        wire::AccountNumber::ALL => Ok(*AccountNumber::ALL.end()),
-        _ => strict(account.as_str(), codes::BAD_ACCOUNT),
-    };
-    let (first, last) = (number(first)?, number(last)?);
-    require(first <= last, codes::RANGE_REVERSED).map(|()| first..=last)
-}
+    fn firm_rows<T>(&self, firms: &Firms, filter: SeriesFilter, form: fn(Row) -> T) -> Rows<T> {
+        let mut rows = Vec::new();
+        for (member, fcm) in firms.iter() {
+            let holder = Holder { member: wire(member), fcm: wire(fcm), ..Holder::default() };
+            for (series, position) in self.books.firm_positions(fcm, filter)? {
+                rows.push(form(self.row(holder, series, &position)?));
+            }
+        }
+        Ok(self.showing(rows, firms.member()))
+    }
 
-fn lots(position: &Position) -> Result<(Movements, Remainder), Overflow> {
-    let Position { long, short, closed, .. } = *position;
-    let movements = Movements {
-        previous_long: long.previous.into(),
-        previous_short: short.previous.into(),
-        bought: long.traded.into(),
-        sold: short.traded.into(),
-        long_in: long.moved_in.into(),
-        short_in: short.moved_in.into(),
-        long_out: long.gone()?.into(),
-        short_out: short.gone()?.into(),
-    };
-    let [long, short] = [Side::Buy, Side::Sell].map(|side| position.balance(side).into());
-    Ok((movements, Remainder { closed: closed.into(), long, short }))
+    fn member_rows<T>(
+        &self,
+        members: &[MemberId],
+        filter: SeriesFilter,
+        form: fn(Row) -> T,
+    ) -> Rows<T> {
+        let mut rows = Vec::new();
+        for member in members {
+            let holder = Holder { member: wire(member), ..Holder::default() };
+            for (series, position) in self.books.member_positions(*member, filter)? {
+                rows.push(form(self.row(holder, series, &position)?));
+            }
+        }
+        Ok(self.showing(rows, *members.first().ok_or(codes::NO_SUCH_MEMBER)?))
+    }
+
+    fn row(&self, holder: Holder, series: Series, position: &Position) -> Result<Row, Overflow> {
+        let Position { long, short, closed, .. } = *position;
+        let [open_long, open_short] =
+            [Side::Buy, Side::Sell].map(|side| position.balance(side).into());
+        Ok(Row {
+            holder,
+            series: wire_series(self.books, series),
+            movements: Movements {
+                previous_long: long.previous.into(),
+                previous_short: short.previous.into(),
+                bought: long.traded.into(),
+                sold: short.traded.into(),
+                long_in: long.moved_in.into(),
+                short_in: short.moved_in.into(),
+                long_out: long.gone()?.into(),
+                short_out: short.gone()?.into(),
+            },
+            eurex: EurexLots { long: long.eurex.into(), short: short.eurex.into() },
+            remainder: Remainder { closed: closed.into(), long: open_long, short: open_short },
+            combined: Combined { long: long.combined.into(), short: short.combined.into() },
+        })
+    }
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::str::FromStr;
 
+use twclear_clearing::Cause;
 use twclear_market::{
-    Contract, Day, Kind, Lots, Money, Month, Price, Product, ProductCode, Products, Right, Series,
-    Strike, Week,
+    Contract, Day, IdNumber, Kind, Lots, Money, Month, Price, Product, ProductCode, Products, Rate,
+    Right, Series, Strike, TimeOfDay, Week,
 };
 use twclear_tables::read::{Cell, Column, Problem, Problems};
 
@@ -15,6 +16,10 @@ pub(crate) const DATE: Column<'_> =
 pub(crate) const FCM: Column<'_> = Column::required("fcm", &["期貨商代號", "期貨商"]);
 pub(crate) const MEMBER: Column<'_> = Column::required("member", &["結算會員代號", "結算會員"]);
 pub(crate) const ACCOUNT: Column<'_> = Column::required("account", &["交易人帳號", "帳號"]);
+pub(crate) const ID_NUMBER: Column<'_> = Column::required(
+    "id_number",
+    &["身分證字號", "身分證統一編號", "統一編號", "身份證編號/營利事業統一編號"],
+);
 pub(crate) const PRODUCT: Column<'_> =
     Column::required("product", &["商品代號", "商品", "商品別", "契約", "contract"]);
 pub(crate) const MONTH: Column<'_> = Column::required(
@@ -65,6 +70,20 @@ pub(crate) fn day(cell: Cell<'_>) -> Result<Day, Problem> {
     cell.date()?.try_into().map_err(|cause| cell.problem(cause))
 }
 
+/// Midnight for a blank.
+pub(crate) fn time(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
+    Ok(cell.optional(Cell::time)?.map(TimeOfDay::from).unwrap_or_default())
+}
+
+/// Only a business id is all digits, and it has eight.
+pub(crate) fn id_number(cell: Cell<'_>) -> Result<IdNumber, Problem> {
+    parse_as(cell, &zero_filled(cell.code()?, 8))
+}
+
+pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
+    cell.decimal(Rate::DECIMALS).map(Rate::from_scaled)
+}
+
 pub(crate) fn price(cell: Cell<'_>) -> Result<Price, Problem> {
     cell.decimal(Price::DECIMALS).map(Price::from_scaled)
 }
@@ -94,6 +113,11 @@ pub(crate) struct Named<'a> {
 impl<'a> Named<'a> {
     pub(crate) fn find(products: &'a Products, code: &str) -> Option<Self> {
         products.resolve(code.parse().ok()?).map(|(product, code)| Self { product, code })
+    }
+
+    /// The product of a cell that must name one.
+    pub(crate) fn required(products: &'a Products, cell: Cell<'_>) -> Result<Self, Problem> {
+        Self::find(products, &cell.code()?).ok_or_else(|| cell.problem(Cause::NoProduct))
     }
 
     /// The contract of a month such as `201807` or `201807W4`; `None` for a week that the product

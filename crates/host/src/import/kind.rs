@@ -27,6 +27,18 @@ pub enum ImportKind {
     Cash,
     /// Reference exchange rates.
     Fx,
+    /// Trades that come from Eurex overnight, one row a side.
+    Eurex,
+    /// The lines of today's notices.
+    Notices,
+    /// The interest on each currency.
+    InterestRates,
+    /// Cash dividends for which stock futures are adjusted.
+    Dividends,
+    /// Those who have defaulted, and whether that is settled.
+    Defaulters,
+    /// The banks that keep the register of government bonds.
+    BondBanks,
 }
 
 /// A name that is not that of an [`ImportKind`].
@@ -48,6 +60,12 @@ impl ImportKind {
         Self::Prices,
         Self::FinalPrices,
         Self::Fx,
+        Self::Eurex,
+        Self::Notices,
+        Self::InterestRates,
+        Self::Dividends,
+        Self::Defaulters,
+        Self::BondBanks,
     ];
 
     /// Its name on the command line.
@@ -63,6 +81,12 @@ impl ImportKind {
             Self::FinalPrices => "final-prices",
             Self::Cash => "cash",
             Self::Fx => "fx",
+            Self::Eurex => "eurex",
+            Self::Notices => "notices",
+            Self::InterestRates => "interest-rates",
+            Self::Dividends => "dividends",
+            Self::Defaulters => "defaulters",
+            Self::BondBanks => "bond-banks",
         }
     }
 }

@@ -35,9 +35,7 @@ impl Importer for Margins {
         let products = sheet.books.products();
         let Some(text) = sheet.keep(product_cell.code()) else { return };
         let (product, in_name) = if text.is_ascii() {
-            let named = Named::find(products, &text).ok_or_else(|| {
-                product_cell.problem("there is no such product; import it with the products first")
-            });
+            let named = Named::required(products, product_cell);
             let Some(named) = sheet.keep(named.and_then(|named| monthly(named, product_cell)))
             else {
                 return;
@@ -113,7 +111,7 @@ fn figure(product: &Product, cell: Cell<'_>) -> Result<Figure, Problem> {
             None => Err(cell.problem("a percentage is written as 13.5%")),
         };
     }
-    match cell.decimal(Rate::DECIMALS).map(Rate::from_scaled) {
+    match cells::rate(cell) {
         Ok(rate) if is_stock && rate < Rate::ONE => Ok(Figure::Rate(rate)),
         Ok(rate) if is_stock && rate.scaled() <= 100 * Rate::ONE.scaled() => {
             Err(cell

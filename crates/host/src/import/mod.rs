@@ -4,6 +4,7 @@ mod cash;
 pub(crate) mod cells;
 mod kind;
 mod margins;
+mod news;
 mod parties;
 mod prices;
 mod products;
@@ -13,7 +14,7 @@ mod trades;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use twclear_clearing::{Books, Command, Field, Rejection, RowFault};
+use twclear_clearing::{Books, Command, Field, Rejection, RowFault, Venue};
 use twclear_market::Day;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
@@ -88,11 +89,17 @@ impl House {
             ImportKind::Products => self.run(products::Products::default(), &files, options),
             ImportKind::Holidays => self.run(products::Holidays, &files, options),
             ImportKind::Margins => self.run(margins::Margins, &files, options),
-            ImportKind::Trades => self.run(trades::Trades, &files, options),
+            ImportKind::Trades => self.run(trades::Trades(Venue::Taifex), &files, options),
             ImportKind::Prices => self.run(prices::Prices, &files, options),
             ImportKind::FinalPrices => self.run(prices::FinalPrices, &files, options),
             ImportKind::Cash => self.run(cash::Cash, &files, options),
-            ImportKind::Fx => self.run(cash::Rates, &files, options),
+            ImportKind::Fx => self.run(news::ExchangeRates, &files, options),
+            ImportKind::Eurex => self.run(trades::Trades(Venue::Eurex), &files, options),
+            ImportKind::Notices => self.run(news::Notices, &files, options),
+            ImportKind::InterestRates => self.run(news::InterestRates, &files, options),
+            ImportKind::Dividends => self.run(news::Dividends, &files, options),
+            ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
+            ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
         }
     }
 
@@ -214,6 +221,7 @@ fn column_name(field: Field) -> &'static str {
         Field::Amount => "amount",
         Field::Clearing => "clearing",
         Field::Component => "value",
+        Field::Currency => "currency",
         Field::Day => "date",
         Field::Fcm => "fcm",
         Field::IdNumber => "id_number",
@@ -221,11 +229,13 @@ fn column_name(field: Field) -> &'static str {
         Field::Member => "member",
         Field::Month => "month",
         Field::OpenClose => "open_close",
+        Field::Opened => "opened",
         Field::Price => "price",
         Field::Product => "product",
         Field::Rate => "rate",
         Field::Reference => "reference",
         Field::Strike => "strike",
+        Field::Text => "text",
         Field::TradeId => "trade_id",
         _ => "",
     }

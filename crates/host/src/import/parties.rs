@@ -5,7 +5,7 @@ use twclear_market::AccountId;
 use twclear_record::cp950;
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
-use super::cells::{self, ACCOUNT, FCM, MEMBER};
+use super::cells::{self, ACCOUNT, FCM, ID_NUMBER, MEMBER};
 use super::{Importer, Sheet};
 
 /// The room that C09 and C12 have for an account's name (戶名).
@@ -49,33 +49,35 @@ impl Importer for Accounts {
             FCM,
             ACCOUNT,
             Column::required("identity", &["身份碼", "身分碼", "戶別", "戶別(身份碼)"]),
-            Column::required(
-                "id_number",
-                &["身分證字號", "身分證統一編號", "統一編號", "身份證編號/營利事業統一編號"],
-            ),
+            ID_NUMBER,
             Column::optional("name", &["戶名", "姓名", "名稱"]),
+            Column::optional("opened", &["開戶日期"]),
         ],
     )];
 
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, NewAccount>) {
-        let [fcm, number, identity, id_number, name] = row.cells();
+        let [fcm, number, identity, id_number, name, opened] = row.cells();
         let parsed = (
             sheet.keep(cells::seven(fcm)),
             sheet.keep(cells::seven(number)),
             sheet.keep(
                 identity.code_keeping_case().and_then(|code| cells::parse_as(identity, &code)),
             ),
-            // Only a business id is all digits, and it has eight.
-            sheet.keep(
-                id_number
-                    .code()
-                    .and_then(|code| cells::parse_as(id_number, &cells::zero_filled(code, 8))),
-            ),
+            sheet.keep(cells::id_number(id_number)),
             sheet.keep(name_in(name)),
+            sheet.keep(opened.optional(cells::day)),
         );
-        if let (Some(fcm), Some(number), Some(identity), Some(id_number), Some(name)) = parsed {
+        if let (
+            Some(fcm),
+            Some(number),
+            Some(identity),
+            Some(id_number),
+            Some(name),
+            Some(opened),
+        ) = parsed
+        {
             let holder = Holder { identity, id_number, name };
-            sheet.take(row, NewAccount { id: AccountId { fcm, number }, holder });
+            sheet.take(row, NewAccount { id: AccountId { fcm, number }, holder, opened });
         }
     }
 

@@ -1,7 +1,7 @@
 //! Files of products and of holidays.
 
 use twclear_clearing::Command;
-use twclear_market::{Class, Day, Expiry, Kind, Money, Product, ProductCode, Rate, Round};
+use twclear_market::{Class, Day, Expiry, Kind, Money, Product, ProductCode, Round};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, PRODUCT, one_of};
@@ -141,7 +141,7 @@ fn override_terms(
     set(&mut product.multiplier, multiplier, whole, sheet);
     set(&mut product.currency, currency, cells::parse, sheet);
     set(&mut product.strike_decimals, decimals, strike_decimals, sheet);
-    set(&mut product.tax, tax, |cell| cell.decimal(Rate::DECIMALS).map(Rate::from_scaled), sheet);
+    set(&mut product.tax, tax, cells::rate, sheet);
     set::<Money>(&mut product.fee, fee, cells::money, sheet);
     set(&mut product.round, round, |cell| one_of(cell, &rounds), sheet);
     set(&mut product.expiry, expiry, |cell| one_of(cell, &expiries), sheet);

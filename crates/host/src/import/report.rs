@@ -71,7 +71,7 @@ pub enum Skip {
     OtherDay,
     /// Its product, week or strike is not one that the host clears.
     UnknownProduct,
-    /// Its currency is not one that the books are kept in.
+    /// Its currency is not one that the messages have a code for.
     OtherCurrency,
     /// It is an after-hours or spread row of a daily report, which has no settlement price.
     NoPrice,

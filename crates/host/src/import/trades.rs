@@ -1,7 +1,7 @@
 //! Files of trades, one row a side.
 
-use twclear_clearing::{Command, OpenClose, Trade};
-use twclear_market::{AccountId, Series, Side, TimeOfDay, TradeId};
+use twclear_clearing::{Command, OpenClose, Trade, Venue};
+use twclear_market::{AccountId, Series, Side, TradeId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, ACCOUNT, DATE, FCM, MONTH, Named, PRODUCT, RIGHT, STRIKE, one_of};
@@ -17,7 +17,7 @@ const OPEN_CLOSE: [(&[&str], OpenClose); 4] = [
     (&["9", "net"], OpenClose::Net),
 ];
 
-pub(super) struct Trades;
+pub(super) struct Trades(pub(super) Venue);
 
 impl Importer for Trades {
     type Item = Trade;
@@ -44,7 +44,7 @@ impl Importer for Trades {
     const DATED: bool = true;
 
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Trade>) {
-        if let Some(trade) = trade_in(row, sheet) {
+        if let Some(trade) = trade_in(row, self.0, sheet) {
             sheet.take(row, trade);
         }
     }
@@ -54,10 +54,10 @@ impl Importer for Trades {
     }
 }
 
-fn trade_in(row: Row<'_>, sheet: &mut Sheet<'_, Trade>) -> Option<Trade> {
+fn trade_in(row: Row<'_>, venue: Venue, sheet: &mut Sheet<'_, Trade>) -> Option<Trade> {
     let [_, time, id, fcm, number, product, month, right, strike, side, lots, price, code] =
         row.cells();
-    let time = sheet.keep(time.optional(Cell::time));
+    let time = sheet.keep(cells::time(time));
     let id = sheet.keep(trade_id(id));
     let (fcm, number) = (sheet.keep(cells::seven(fcm)), sheet.keep(cells::seven(number)));
     let series = series_in([product, month, right, strike], sheet);
@@ -70,7 +70,8 @@ fn trade_in(row: Row<'_>, sheet: &mut Sheet<'_, Trade>) -> Option<Trade> {
     Some(Trade {
         open_close: sheet.keep(open_close)?,
         id: id?,
-        time: time?.map(TimeOfDay::from).unwrap_or_default(),
+        venue,
+        time: time?,
         account: AccountId { fcm: fcm?, number: number? },
         series: series?,
         side: side?,
@@ -88,11 +89,7 @@ fn series_in(
     [product, month, right, strike]: [Cell<'_>; 4],
     sheet: &mut Sheet<'_, Trade>,
 ) -> Option<Series> {
-    let named = product.code().and_then(|code| {
-        let unknown =
-            || product.problem("there is no such product; import it with the products first");
-        Named::find(sheet.books.products(), &code).ok_or_else(unknown)
-    });
+    let named = Named::required(sheet.books.products(), product);
     let (named, month_read) = (sheet.keep(named), sheet.keep(cells::month(month)));
     let (named, month_read) = (named?, month_read?);
     let no_week = || month.problem(format_args!("{} has no contract of that week", named.code));

@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use twclear_clearing::{Command, Firm, Holder, NewAccount, OpenClose, Trade};
+use twclear_clearing::{Command, Firm, Holder, NewAccount, OpenClose, Trade, Venue};
 use twclear_market::{AccountId, FcmId, Identity, Invalid, Kind, Side};
 
 use super::execute;
@@ -100,6 +100,7 @@ impl Crowd {
                     lots,
                     price,
                     open_close: OpenClose::Net,
+                    venue: Venue::Taifex,
                 });
             }
         }
@@ -127,5 +128,6 @@ fn made_up_account(id: AccountId) -> Result<NewAccount, Invalid> {
     Ok(NewAccount {
         id,
         holder: Holder { identity: Identity::INDIVIDUAL, id_number, name: MADE_UP_NAME.to_owned() },
+        opened: None,
     })
 }

@@ -119,8 +119,8 @@ fn missing_margins(
             })
         } else {
             let amount = |thousandths| {
-                let cents = product.lot_value(level)?.at_rate(rate(thousandths))?.scaled();
-                Money::ONE.times(cents / Money::ONE.scaled())
+                Money::ONE
+                    .times(product.lot_value(level)?.at_rate(rate(thousandths))?.whole_dollars())
             };
             Charge::Amount(Levels {
                 clearing: amount(1_000)?,

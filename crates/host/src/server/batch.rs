@@ -198,9 +198,9 @@ impl Batch<'_> {
             self.transaction.answer_again(member, number)?;
         } else {
             let time = TimeOfDay::at_unix_seconds(self.now.unix_seconds.into());
-            let Answer { reply, event } =
+            let Answer { reply, events } =
                 answer(self.replica.books()?, member.as_str(), &message.records, time);
-            self.replica.record(self.transaction, event)?;
+            self.replica.record(self.transaction, events)?;
             let bytes = self.transaction.answer(member, number, &message.records, &reply)?;
             line.stored_bytes = line.stored_bytes.saturating_add(bytes);
         }
