@@ -8,3 +8,4 @@ mod market;
 mod positions;
 mod properties;
 mod refusals;
+mod upkeep;

@@ -11,11 +11,13 @@ use twclear_market::{
 };
 
 /// The accounts: a name, firm, number, identity and holder's id. `a` and `a2` are one person's.
-const ACCOUNTS: [(&str, &str, &str, &str, &str); 8] = [
+const ACCOUNTS: [(&str, &str, &str, &str, &str); 10] = [
     ("a", "F901000", "0000001", "1", "A"),
     ("a2", "F901000", "0000002", "1", "A"),
     ("b", "F901000", "0000003", "1", "B"),
     ("handling", "F901000", "0000004", "5", "A"),
+    ("error", "F901000", "0000005", "4", "E"),
+    ("maker", "F901999", "8888888", "8", "D"),
     ("branch", "F901001", "0000001", "1", "A"),
     ("dealer", "F901999", "0000000", "2", "D"),
     ("z", "F902000", "0000001", "1", "Z"),

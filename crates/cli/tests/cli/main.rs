@@ -10,5 +10,6 @@ mod imports;
 mod kills;
 mod lines;
 mod market_data;
+mod rights;
 mod scenarios;
 mod site;
