@@ -143,6 +143,14 @@ impl AccountId {
         self.fcm.is_own_trading().then(|| [stem(halves.0), stem(halves.1)])
     }
 
+    /// Whether a firm may give a new account this number: seven digits with the right check digit
+    /// or, at a firm's own trading, one of the numbers that have none.
+    pub fn is_fit_to_open(self) -> bool {
+        let Ok(number) = self.number.as_str().parse::<u32>() else { return false };
+        Self::numbered(self.fcm, number / 10) == Some(self)
+            || (self.fcm.is_own_trading() && self.wrong_check_digit().is_none())
+    }
+
     /// The check digit that the number should end in, if it ends in another.
     ///
     /// The own-trading and market-making accounts that the specification names (`0000000` to
@@ -200,6 +208,16 @@ mod tests {
         for number in ["0000000", "0000001", "0000002", "8888888", "8888810", "M000881"] {
             assert_eq!(account("F901999", number).wrong_check_digit(), None, "{number}");
         }
+    }
+
+    #[test]
+    fn only_a_dealer_may_open_a_number_without_a_check_digit() {
+        assert!(account("F123456", "1234567").is_fit_to_open());
+        assert!(account("F901999", "8888888").is_fit_to_open());
+        for number in ["0000001", "M000888", "1O00016", "1234560"] {
+            assert!(!account("F123456", number).is_fit_to_open(), "{number}");
+        }
+        assert!(!account("F901999", "1O00016").is_fit_to_open());
     }
 
     #[test]

@@ -150,16 +150,24 @@ impl Books {
         };
         // Lots that netted may leave too, and open the other side again, where the adjustment
         // undoes that netting.
-        let reopens = day_trade || (reversal && self.always_nets(loser, series));
+        let mends =
+            !day_trade && self.holder(to).is_some_and(|it| it.identity == Identity::ERROR_ACCOUNT);
+        let reopens = day_trade || (reversal && (mends || series.strike.is_none()));
         let movable = if reopens { with_closed(&losing, side) } else { losing.free(side) };
         let movable = if day_trade { movable.min(losing.side(side).day_trade) } else { movable };
         require(lots <= movable, codes::MORE_THAN_HELD)?;
 
-        if !reversal
-            && self.holder(to).is_some_and(|holder| holder.identity == Identity::ERROR_ACCOUNT)
-        {
-            let to_mend = self.position(to, series).unwrap_or_default().balance(side.opposite());
-            require(day_trade || lots <= to_mend, codes::MORE_THAN_THE_ERROR)?;
+        if mends {
+            let error = moving.position(to, series);
+            require(
+                reversal || lots <= error.balance(side.opposite()),
+                codes::MORE_THAN_THE_ERROR,
+            )?;
+            // What an error account takes closes against what it holds, options too.
+            add(
+                &mut error.closed,
+                if series.strike.is_some() { adjustment.signed_lots() } else { 0 },
+            )?;
         }
         if day_trade {
             add(&mut moving.position(loser, series).side_mut(side).day_trade, -i64::from(lots))?;

@@ -1,6 +1,6 @@
 //! What transfers, day-trade adjustments and corrections share: lots that move between positions.
 
-use twclear_market::{AccountId, Identity, Lots, Series, Side};
+use twclear_market::{AccountId, Lots, Series, Side};
 
 use crate::combination::Draft;
 use crate::{Books, Event, Move, Position};
@@ -71,10 +71,9 @@ pub(super) fn add(count: &mut Lots, lots: i64) -> Result<(), OutOfRange> {
 }
 
 impl Books {
-    /// Futures net in every account. Options that are moved net only in an error account, where
-    /// that is the purpose, and in a dealer's cross-account number, which has no holder.
+    /// Futures net in every account. Options do only under a dealer's cross-account number, which
+    /// has no holder.
     pub(super) fn always_nets(&self, account: AccountId, series: Series) -> bool {
-        series.strike.is_none()
-            || self.holder(account).is_none_or(|holder| holder.identity == Identity::ERROR_ACCOUNT)
+        series.strike.is_none() || self.holder(account).is_none()
     }
 }

@@ -147,6 +147,7 @@ impl View {
         }
 
         let rows = counted(reply.tables.iter().map(|table| table.rows.len()).sum(), "row");
+        let rows = if reply.tables.is_empty() { "done" } else { &rows };
         let status = if header.status.as_str().is_empty() {
             String::new()
         } else {

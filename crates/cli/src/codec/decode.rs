@@ -14,6 +14,9 @@ use super::{Target, read_input};
 use crate::output::{Output, note};
 use crate::rows::{control_table, find_group, suffix_of, table_of, tables_of};
 
+/// A shorter line of nothing but white space stands between messages, like an empty one.
+const BLANK_RECORD_BYTES_MIN: usize = 100;
+
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  echo 0702F9010000001000F901000 | twclear decode")]
 pub(crate) struct Decode {
@@ -65,8 +68,15 @@ impl Decode {
             note!("the input is UTF-8, and is read as the code page 950 bytes that it stands for");
         }
         let (mut blocks, mut is_open) = (Vec::<Block>::new(), false);
-        for (line, bytes) in (1..).zip(input.split(|byte| *byte == b'\n')) {
+        let line_end = if input.contains(&b'\n') { b'\n' } else { b'\r' };
+        for (line, bytes) in (1..).zip(input.split(|byte| *byte == line_end)) {
             let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+            // A record of C09 may be all spaces, but it has hundreds.
+            let bytes = if bytes.len() < BLANK_RECORD_BYTES_MIN && bytes.trim_ascii().is_empty() {
+                &[]
+            } else {
+                bytes
+            };
             let record = self.record(bytes, as_utf8).with_context(|| format!("line {line}"))?;
             match blocks.last_mut().filter(|block| is_open && !self.is_whole(&block.records)) {
                 _ if record.is_empty() => {}

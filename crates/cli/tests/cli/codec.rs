@@ -78,3 +78,16 @@ fn a_bad_record_is_named_with_its_field_and_offset() {
     assert_has(&site.feed("decode", b"0702F9010000001000F9010").assert_failed(), "25");
     assert_has(&site.feed("decode", b"").assert_failed(), "no record");
 }
+
+#[test]
+fn lines_may_end_in_any_way_and_stray_spaces_part_messages() {
+    let site = Site::new();
+    let clean = format!("{E02}\n{E02}");
+    let decoded =
+        |text: &str| site.feed("decode --format json", text.as_bytes()).assert_ok().text();
+    for saved in
+        [clean.replace('\n', "\r"), clean.replace('\n', "\r\n"), clean.replace("\n\n", "\n  \n")]
+    {
+        assert_eq!(decoded(&saved), decoded(&clean));
+    }
+}

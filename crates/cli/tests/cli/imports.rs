@@ -90,9 +90,11 @@ fn a_daily_report_gives_only_its_settlement_prices() {
                   2018/7/16,ZZF,201808,1,5,12,一般,\n";
     let ran = site.import("prices", report).assert_ok();
     assert_has(&ran.text(), "imported 1 row of prices");
-    for skipped in
-        ["1 row of unknown products", "2 rows without a settlement price", "1 row that show"]
-    {
+    for skipped in [
+        "1 row of unknown products",
+        "2 rows without a settlement price",
+        "1 row with a price of 0",
+    ] {
         assert_has(&ran.err, skipped);
     }
     assert_has(
@@ -121,4 +123,19 @@ fn a_new_stock_product_clears_with_margins_that_are_rates() {
     site.import("prices", "product,month,price\nQFF,201808,225\n").assert_ok();
     site.ok("host step H mark");
     assert_eq!(cells(&site.rows("host status H"), "equity required_margin")[0], "150.00 6750.00");
+}
+
+#[test]
+fn a_rate_with_a_comma_is_not_guessed_at() {
+    let site = Site::with_market();
+    let error = site.import("fx", "from;to;rate\nCNY;TWD;4,561\n").assert_failed();
+    assert_has(&error, "line 2, column rate, value \"4,561\": a comma could mark decimals");
+}
+
+#[test]
+fn a_withdrawal_is_not_blamed_for_a_deposit_that_could_not_be_read() {
+    let site = Site::with_market();
+    let rows = "reference,member,currency,amount\n1,F901000,TWD,5O0\n2,F901000,TWD,-100\n";
+    let error = site.import("cash", rows).assert_failed();
+    assert!(error.contains("line 2") && !error.contains("line 3"), "{error}");
 }

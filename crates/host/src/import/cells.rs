@@ -81,6 +81,10 @@ pub(crate) fn id_number(cell: Cell<'_>) -> Result<IdNumber, Problem> {
 }
 
 pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
+    // No rate reaches a thousand, so 4,561 is far more likely 4.561 than what it would be read as.
+    if cell.as_str().contains([',', '，']) {
+        return Err(cell.problem("a comma could mark decimals or thousands; write a rate as 4.561"));
+    }
     cell.decimal(Rate::DECIMALS).map(Rate::from_scaled)
 }
 

@@ -14,7 +14,7 @@ mod trades;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use twclear_clearing::{Books, Command, Field, Rejection, RowFault, Venue};
+use twclear_clearing::{Books, Cause, Command, Field, Rejection, RowFault, Venue};
 use twclear_market::Day;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
@@ -136,7 +136,11 @@ impl House {
         if !problems.is_empty() {
             // The rows that could be read are checked too, so that one run lists every fault.
             return Err(match books.decide(command) {
-                Err(Rejection::Rows(faults)) => place(faults, problems),
+                Err(Rejection::Rows(mut faults)) => {
+                    // The deposit that covers a withdrawal may be among the rows that were not read.
+                    faults.retain(|fault| !matches!(fault.cause, Cause::BeyondWithdrawable(_)));
+                    place(faults, problems)
+                }
                 _ => problems.into(),
             });
         }

@@ -86,7 +86,7 @@ impl fmt::Display for Skip {
             Self::UnknownProduct => "of unknown products",
             Self::OtherCurrency => "of other currencies",
             Self::NoPrice => "without a settlement price (after hours, spreads)",
-            Self::ZeroPrice => "that show 0, as a series does on its last day",
+            Self::ZeroPrice => "with a price of 0, as on a series' last day",
         })
     }
 }

@@ -7,6 +7,7 @@ use twclear_messages::accounts::{
 };
 use twclear_record::cp950;
 
+use super::is_depository_number;
 use crate::Books;
 use crate::codes::{self, require};
 
@@ -26,7 +27,9 @@ impl Books {
         let id_number = holders_id(kind, form.owner.id_number.as_str())?;
         let (broker, account) =
             (form.depository.broker.as_str(), form.depository.depository_account.as_str());
-        require(broker.is_empty() == account.is_empty(), codes::BAD_DEPOSITORY_ACCOUNT)?;
+        let sound =
+            if broker.is_empty() { account.is_empty() } else { is_depository_number(account) };
+        require(sound, codes::BAD_DEPOSITORY_ACCOUNT)?;
         check_addresses(&form.addresses)?;
 
         let (first, second, other, banking) =

@@ -20,8 +20,7 @@ impl Books {
         require(self.firms.contains_key(&id.fcm), codes::NO_SUCH_FIRM)?;
         let known = self.holder(id);
         // An account that was let in with a wrong check digit can still be changed and cancelled.
-        let checks_out =
-            known.is_some() || !self.checks_account_digits || id.wrong_check_digit().is_none();
+        let checks_out = known.is_some() || !self.checks_account_digits || id.is_fit_to_open();
         require(checks_out && id.crossed_stems().is_none(), codes::BAD_ACCOUNT)?;
         let identity = form.owner.identity.as_str().parse().map_err(|_| codes::BAD_IDENTITY)?;
         if identity == Identity::CANCELLED {
@@ -60,14 +59,14 @@ impl Books {
             codes::BAD_PERSONAL_ID,
         )?;
         let (keeper, number) = (form.bank.as_str(), form.bank_account.as_str());
-        let is_digits = number.bytes().all(|byte| byte.is_ascii_digit());
+
         let kind = form.account_kind.as_str();
         require(["B", "S"].contains(&kind), codes::BAD_DELIVERY_KIND)?;
         require(!keeper.is_empty(), codes::BLANK_BANK)?;
         let account = DeliveryAccount { keeper: keeper.to_owned(), number: number.to_owned() };
         if kind == "S" {
             require(!number.is_empty(), codes::BLANK_BANK_ACCOUNT)?;
-            require(is_digits && number.len() == 7, codes::BAD_DEPOSITORY_ACCOUNT)?;
+            require(is_depository_number(number), codes::BAD_DEPOSITORY_ACCOUNT)?;
             return Ok(Event::DepositoryAccountSet(id, account));
         }
         require(keeper.len() <= 3, codes::BANK_TOO_LONG)?;
@@ -78,7 +77,15 @@ impl Books {
         )?;
         require(!number.is_empty(), codes::BLANK_BANK_ACCOUNT)?;
         require(number.len() <= 14, codes::BANK_ACCOUNT_TOO_LONG)?;
-        require(is_digits, codes::BANK_ACCOUNT_NOT_DIGITS)?;
+        require(is_digits(number), codes::BANK_ACCOUNT_NOT_DIGITS)?;
         Ok(Event::BondAccountSet(id, account))
     }
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_depository_number(text: &str) -> bool {
+    text.len() == 7 && is_digits(text)
 }
