@@ -13,3 +13,4 @@ mod market_data;
 mod rights;
 mod scenarios;
 mod site;
+mod stored;
