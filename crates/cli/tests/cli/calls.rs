@@ -242,3 +242,21 @@ fn replies_come_as_aligned_tables_json_and_files() {
     site.ok("call F901000 0503 -o positions.xlsx");
     assert!(std::fs::read(site.path("positions.xlsx")).unwrap().starts_with(b"PK"));
 }
+
+/// This is a scenario of the conformance suite but for its trades, which are too many to keep.
+#[test]
+fn a_reply_holds_65_535_records_and_no_more() {
+    let site = Site::with_market();
+    let close = |id: u32| format!("{id},F901000,17,TXO,201808,C,10800,S,1,1,1\n");
+    site.write(
+        "many.csv",
+        format!("{TRADES_HEADER}{}", (1..=65_534).map(close).collect::<String>()),
+    );
+    site.write("one.csv", format!("{TRADES_HEADER}{}", close(65_535)));
+    let scenario = "date 2018-07-16\nimport firms firms.csv\nimport accounts accounts.csv\n\
+                    expect one-sided books\nas F901000\n\
+                    import trades many.csv\nsend 0510\nexpect rows including trade_id=00065534\n\
+                    import trades one.csv\nsend 0510\nexpect 26053\n";
+    site.write("long.scenario", scenario);
+    site.ok("scenario long.scenario");
+}
