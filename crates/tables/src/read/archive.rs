@@ -12,10 +12,10 @@ use super::walk::{Miss, Outcome, Reason, Walk};
 
 type Archive<'a> = ZipArchive<&'a mut dyn Seekable>;
 
-struct Member {
+pub(super) struct Member {
     index: usize,
-    name: String,
-    size_bytes: u64,
+    pub(super) name: String,
+    pub(super) size_bytes: u64,
 }
 
 impl Walk<'_, '_> {
@@ -70,7 +70,7 @@ impl Walk<'_, '_> {
     }
 }
 
-fn list(archive: &mut Archive<'_>) -> Result<Vec<Member>, String> {
+pub(super) fn list(archive: &mut Archive<'_>) -> Result<Vec<Member>, String> {
     if archive.len() > limits::ZIP_MEMBERS {
         return Err(format!("the zip file has over {} members", limits::ZIP_MEMBERS));
     }
@@ -93,7 +93,7 @@ fn decode_name(bytes: &[u8]) -> String {
 }
 
 /// The limits are checked against the sizes that members declare, so each is held to its word.
-fn open(archive: &mut Archive<'_>, member: &Member) -> Result<impl Read, String> {
+pub(super) fn open(archive: &mut Archive<'_>, member: &Member) -> Result<impl Read, String> {
     let entry = archive.by_index(member.index).map_err(describe)?;
     let cause = "a member is larger than it declares".to_owned();
     Ok(Unzipping(Capped::new(entry, member.size_bytes, cause)))
@@ -117,7 +117,7 @@ impl<R: Read> Read for Unzipping<R> {
     }
 }
 
-fn describe(error: ZipError) -> String {
+pub(super) fn describe(error: ZipError) -> String {
     match error {
         ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => {
             "the zip file has a password; unzip it first".to_owned()
@@ -134,7 +134,7 @@ fn damaged(error: &dyn std::error::Error) -> String {
 }
 
 /// Folders, and what Finder, Explorer and Excel leave beside a file.
-fn is_litter(path: &str) -> bool {
+pub(super) fn is_litter(path: &str) -> bool {
     let name = path.rsplit('/').next().unwrap_or(path);
     matches!(name, "" | ".DS_Store" | "Thumbs.db" | "desktop.ini")
         || name.starts_with("._")

@@ -41,6 +41,7 @@ mod cell;
 mod clutter;
 mod date;
 mod delimited;
+mod document;
 mod encoding;
 mod header;
 mod input;
@@ -58,6 +59,7 @@ mod walk;
 mod workbook;
 
 pub use cell::{Cell, Row};
+pub use document::open_document;
 pub use problem::{Place, Problem, Problems};
 pub use reader::Reader;
 pub use schema::{Column, Schema};

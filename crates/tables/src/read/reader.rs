@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The file and, unless it is a pipe or a device, its size.
-fn open(path: &Path) -> Result<(File, Option<u64>), String> {
+pub(super) fn open(path: &Path) -> Result<(File, Option<u64>), String> {
     let describe = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => "there is no such file".to_owned(),
         _ => format!("the file cannot be opened: {error}"),
