@@ -1,0 +1,216 @@
+//! The risk arrays, spread charge and minimum of one group.
+
+use std::collections::BTreeMap;
+
+use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Products, Rate, Week};
+
+use super::{Quoted, conventions};
+use crate::portfolio::black::{Market, Model};
+use crate::portfolio::decimal::{Decimal, share};
+use crate::portfolio::period::{Period, Tier};
+use crate::portfolio::scan::SCENARIOS;
+use crate::portfolio::sheet::{
+    Contract, Counting, Expiry, Family, Group, Leg, LegSide, Losses, Minimum, Pricing, Reach,
+    Refusal, Spread, Style,
+};
+use crate::{Charge, Component, MarginTable};
+
+/// The quotes of one group.
+pub(super) struct Members<'a> {
+    leader: &'a Product,
+    /// Futures sort before options, which take their forwards from them, and the leader first.
+    products: BTreeMap<(bool, bool, ProductCode), Member<'a>>,
+}
+
+struct Member<'a> {
+    product: &'a Product,
+    periods: BTreeMap<Period, Vec<&'a Quoted>>,
+}
+
+/// How far a group's price is scanned.
+#[derive(Clone, Copy)]
+enum Range {
+    /// So much for a lot with this multiplier.
+    Amount(Money, u32),
+    /// A fraction of the price.
+    Rate(Rate),
+}
+
+/// What all arrays of a group are made from.
+struct Scanning {
+    day: Day,
+    range: Range,
+    leader_multiplier: u32,
+    /// The greatest multiplier that divides those of all its futures.
+    unit: u32,
+}
+
+impl<'a> Members<'a> {
+    pub(super) fn new(leader: &'a Product) -> Self {
+        Self { leader, products: BTreeMap::new() }
+    }
+
+    /// Adds the quotes of one contract, which are in order of strike.
+    pub(super) fn add(&mut self, product: &'a Product, period: Period, quotes: Vec<&'a Quoted>) {
+        let order = (product.kind == Kind::Option, product.code != self.leader.code, product.code);
+        let member =
+            self.products.entry(order).or_insert(Member { product, periods: BTreeMap::new() });
+        member.periods.insert(period, quotes);
+    }
+
+    /// `None` if no member can be margined.
+    pub(super) fn build(
+        &self,
+        day: Day,
+        products: &Products,
+        table: &MarginTable,
+        refusals: &mut Vec<Refusal>,
+    ) -> Result<Option<Group>, Overflow> {
+        let mut refuse = |product: &Product, period, cause| {
+            let (code, kind) = (conventions::file_code(product), product.kind);
+            refusals.push(Refusal { code, kind, period, strike: None, cause });
+        };
+        let Some(scanning) = self.scanning(day, products, table) else {
+            for member in self.products.values() {
+                let cause = format!("the margin table has no margin for {}", self.leader.code);
+                refuse(member.product, None, cause);
+            }
+            return Ok(None);
+        };
+        let mut group = Group {
+            code: conventions::file_code(self.leader),
+            currency: self.leader.currency,
+            families: Vec::new(),
+            spreads: Vec::new(),
+            minimums: Vec::new(),
+            counting: Counting::CallsAndPuts,
+            caps_option_value: false,
+        };
+        for Member { product, periods } in self.products.values() {
+            let mut expiries = Vec::new();
+            for (&period, quotes) in periods {
+                if let Some(expiry) = scanning.expiry(&group, product, period, quotes)? {
+                    expiries.push(expiry);
+                } else {
+                    let cause = format!("there is no price for the underlying of {}", product.code);
+                    refuse(product, Some(period), cause);
+                }
+            }
+            let style =
+                if product.kind == Kind::Future { Style::Future } else { Style::PremiumOption };
+            group.families.push(Family { code: conventions::file_code(product), style, expiries });
+            let minimum = |charge| Minimum { tier: Tier::of_all_periods(1), charge };
+            group.minimums.extend(conventions::short_minimum(product.code).map(minimum));
+        }
+        group.families.retain(|family| !family.expiries.is_empty());
+        let Some(first) = group.families.first() else { return Ok(None) };
+        let price = group.forward(Period::FIRST, None).or(first.expiries[0].pricing.underlying);
+        let range = scanning.range.of(price.unwrap_or_default(), self.leader.multiplier)?;
+        let leg =
+            |side| Leg { on: Reach::Tier(Tier::of_all_periods(1)), side, ratio: Decimal::ONE };
+        let charge = conventions::spread_charge(self.leader.code).of(range)?;
+        group.spreads.push(Spread {
+            priority: 1,
+            charge,
+            legs: vec![leg(LegSide::A), leg(LegSide::B)],
+        });
+        Ok(Some(group))
+    }
+
+    /// This depends on the products alone, so that it does not change with what is quoted.
+    fn scanning(&self, day: Day, products: &Products, table: &MarginTable) -> Option<Scanning> {
+        let leader = self.leader;
+        let belongs = |it: &&Product| conventions::leader(products, it).code == leader.code;
+        let mut all: Vec<_> = products.iter().filter(belongs).collect();
+        all.sort_by_key(|it| (it.kind == Kind::Option, it.code != leader.code));
+        let range = all.iter().find_map(|product| {
+            let component =
+                if product.kind == Kind::Future { Component::Future } else { Component::A };
+            Some(match table.get(product.code, component)? {
+                Charge::Amount(amounts) => Range::Amount(amounts.clearing, product.multiplier),
+                Charge::Rate(rates) => Range::Rate(rates.clearing),
+            })
+        })?;
+        let futures = all.iter().filter(|product| product.kind == Kind::Future);
+        let unit = futures.map(|future| future.multiplier).fold(0, common_divisor).max(1);
+        Some(Scanning { day, range, leader_multiplier: leader.multiplier, unit })
+    }
+}
+
+impl Range {
+    /// The range of a lot with this multiplier.
+    fn of(self, price: Decimal, multiplier: u32) -> Result<Money, Overflow> {
+        let range = match self {
+            Self::Amount(amount, own) => {
+                Money::from_scaled(share(amount.scaled(), multiplier.into(), own.into())?)
+            }
+            Self::Rate(rate) => price.value(Decimal::whole(multiplier))?.at_rate(rate)?,
+        };
+        Ok(range.max(Money::ZERO))
+    }
+}
+
+impl Scanning {
+    /// `None` for options without a forward.
+    fn expiry(
+        &self,
+        group: &Group,
+        product: &Product,
+        period: Period,
+        quotes: &[&Quoted],
+    ) -> Result<Option<Expiry>, Overflow> {
+        let scale =
+            share(Decimal::ONE.0, product.multiplier.into(), self.leader_multiplier.into())?;
+        let (pricing, contracts) = (Pricing::default(), Vec::new());
+        let mut expiry = Expiry { period, future: None, scale: Decimal(scale), pricing, contracts };
+        for Quoted { series, quote, days_left } in quotes {
+            let (price, multiplier) =
+                (Decimal::from_price(quote.price)?, Decimal::whole(product.multiplier));
+            let (strike, losses) = (series.strike, Losses::default());
+            let mut contract = Contract { strike, price, multiplier, delta: Decimal::ONE, losses };
+            if let Some(strike) = strike {
+                let underlying = quote.underlying.map(Decimal::from_price).transpose()?;
+                let Some(forward) = group.forward(period, underlying) else { return Ok(None) };
+                let days_left = days_left.unwrap_or_else(|| usual_days_left(self.day, period));
+                let range = self.range.of(forward, product.multiplier)?;
+                let model =
+                    Model::implied(strike, price, multiplier, Market { forward, range, days_left });
+                contract = Contract { price, ..model.contract(&contract, forward)? };
+                expiry.pricing = Pricing {
+                    underlying: Some(forward),
+                    days_left: Some(days_left),
+                    range: Some(range),
+                };
+            } else {
+                contract.losses = self.future_losses(price, product.multiplier)?;
+            }
+            expiry.contracts.push(contract);
+        }
+        Ok(Some(expiry))
+    }
+
+    /// Thirds are rounded for the common unit and then multiplied, so that four MTX cancel one TX
+    /// to the cent.
+    fn future_losses(&self, price: Decimal, multiplier: u32) -> Result<Losses, Overflow> {
+        let range = self.range.of(price, self.unit)?.scaled();
+        let mut losses = Losses::default();
+        for (loss, scenario) in losses.iter_mut().zip(SCENARIOS) {
+            let part = -i64::from(scenario.price_thirds) * i64::from(scenario.weight_percent);
+            *loss = Money::from_scaled(share(range, part, 300)?)
+                .times((multiplier / self.unit).into())?;
+        }
+        Ok(losses)
+    }
+}
+
+/// The days to the period's own day or week, or else to the third Wednesday of its month.
+pub(in crate::portfolio) fn usual_days_left(today: Day, period: Period) -> u32 {
+    let of_week = || period.month()?.day_of(period.week().unwrap_or(Week::Wednesday(3)));
+    let last = period.day_number().and(period.as_str().parse::<Day>().ok()).or_else(of_week);
+    let days = last.map_or(0, |last| today.date().duration_until(last.date()).as_hours() / 24);
+    days.try_into().unwrap_or(0)
+}
+
+fn common_divisor(one: u32, other: u32) -> u32 {
+    if other == 0 { one } else { common_divisor(other, one % other) }
+}

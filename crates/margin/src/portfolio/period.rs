@@ -1,0 +1,99 @@
+//! The period codes of a parameter file, and the ranges of them that make tiers.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use twclear_market::{Month, Week};
+
+const MONTH_BYTES: usize = 6;
+const ROOM_BYTES: usize = 10;
+
+/// When a contract expires: `201807`, `20180718` or `201807W4`. Periods sort as their text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Period([u8; ROOM_BYTES]);
+
+impl Period {
+    pub(super) const FIRST: Self = Self(*b"000000\0\0\0\0");
+    pub(super) const LAST: Self = Self(*b"999999\0\0\0\0");
+
+    /// Six digits, and up to four further letters or digits. A day of `00` is no day.
+    pub fn new(text: &str) -> Option<Self> {
+        let (month, part) = text.as_bytes().split_at_checked(MONTH_BYTES)?;
+        let part = if part == b"00" { &[] } else { part };
+        let mut bytes = [0; ROOM_BYTES];
+        bytes[..MONTH_BYTES].copy_from_slice(month);
+        bytes.get_mut(MONTH_BYTES..MONTH_BYTES + part.len())?.copy_from_slice(part);
+        bytes.make_ascii_uppercase();
+        let is_plain = part.iter().all(u8::is_ascii_alphanumeric);
+        (is_plain && month.iter().all(u8::is_ascii_digit)).then_some(Self(bytes))
+    }
+
+    /// The period of a monthly or weekly contract.
+    pub fn of(month: Month, week: Option<Week>) -> Self {
+        let text = match week {
+            None => month.to_string(),
+            Some(Week::Wednesday(nth)) => format!("{month}W{nth}"),
+            Some(Week::Friday(nth)) => format!("{month}F{nth}"),
+        };
+        Self::new(&text).unwrap_or(Self::FIRST)
+    }
+
+    /// The code as text.
+    pub fn as_str(&self) -> &str {
+        let length = self.0.iter().position(|&byte| byte == 0).unwrap_or(ROOM_BYTES);
+        str::from_utf8(&self.0[..length]).unwrap_or_default()
+    }
+
+    pub(super) fn is_in_month_of(self, other: Self) -> bool {
+        self.0[..MONTH_BYTES] == other.0[..MONTH_BYTES]
+    }
+
+    pub(super) fn is_whole_month(self) -> bool {
+        self.0[MONTH_BYTES] == 0
+    }
+
+    pub(super) fn month(self) -> Option<Month> {
+        self.as_str().get(..MONTH_BYTES)?.parse().ok()
+    }
+
+    pub(super) fn week(self) -> Option<Week> {
+        self.as_str().get(MONTH_BYTES..)?.parse().ok()
+    }
+
+    /// The date, if the code is one, as 20180718.
+    pub(super) fn day_number(self) -> Option<u32> {
+        Some(self.as_str()).filter(|text| text.len() == 8)?.parse().ok()
+    }
+}
+
+impl fmt::Display for Period {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Period {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+/// A numbered range of periods.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Tier {
+    pub(super) number: u32,
+    pub(super) first: Period,
+    pub(super) last: Period,
+}
+
+impl Tier {
+    pub(super) const fn of_all_periods(number: u32) -> Self {
+        Self { number, first: Period::FIRST, last: Period::LAST }
+    }
+
+    /// A tier that ends with a month takes in that month's days and weeks.
+    pub(super) fn contains(self, period: Period) -> bool {
+        let in_last_month = self.last.is_whole_month() && period.is_in_month_of(self.last);
+        self.first <= period && (period <= self.last || in_last_month)
+    }
+}

@@ -1,0 +1,266 @@
+//! One group (`ccDef`) with the products that it links, or the reason that it cannot be used.
+
+use rustc_hash::FxHashMap;
+use twclear_market::{Currency, Money, Strike};
+
+use super::element::Element;
+use super::family::{self, ContractId, Draft, ExpiryDraft, FamilyId};
+use super::{FileError, excerpt, spread};
+use crate::portfolio::decimal::Decimal;
+use crate::portfolio::period::Period;
+use crate::portfolio::sheet::{
+    Counting, Expiry, Family, Group, Leg, Minimum, Pricing, Refusal, Spread, Style,
+};
+
+/// The children of `ccDef` that are read, or that have no bearing on rate set 1.
+#[rustfmt::skip]
+const KNOWN: [&str; 27] = [
+    "cc", "name", "alias", "group", "currency", "riskExponent", "capAnov", "procMeth", "wfprMeth",
+    "spotMeth", "somMeth", "cmbMeth", "marginMeth", "factorCurveSetId", "factorScenarioSetId",
+    "interCurScan", "limitArraysTo16Points", "pfLink", "adjRate", "scanTiers", "intraTiers",
+    "interTiers", "rateTiers", "somTiers", "intrRate", "dSpread", "spotRate",
+];
+
+/// The products of one clearing organisation.
+#[derive(Default)]
+pub(super) struct Catalogue {
+    /// Each is taken by the group that links it.
+    pub(super) drafts: Vec<Option<Draft>>,
+    pub(super) numbers: FxHashMap<FamilyId, usize>,
+    pub(super) underlyings: FxHashMap<ContractId, (Period, Decimal)>,
+}
+
+pub(super) fn unsupported(feature: &str) -> String {
+    format!("the file has {feature}, which is not supported")
+}
+
+pub(super) fn refusal(draft: &Draft, cause: String) -> Refusal {
+    Refusal { code: draft.code.clone(), kind: draft.kind, period: None, strike: None, cause }
+}
+
+/// Reads the group, and adds to `refusals` what cannot be margined. `None` if that is all of it.
+pub(super) fn read(
+    element: &Element,
+    catalogue: &mut Catalogue,
+    refusals: &mut Vec<Refusal>,
+) -> Result<Option<Group>, FileError> {
+    let mut links = Vec::new();
+    for link in element.all("pfLink") {
+        // A link to an index or a stock brings nothing that a position can name.
+        let Some(&index) = catalogue.numbers.get(&family::family_id(link)?) else { continue };
+        let draft = catalogue.drafts[index].take();
+        links.push((link, draft.ok_or_else(|| link.fault("the product is linked twice"))?));
+    }
+    let code = element.needed("cc")?.code()?;
+    let mut group = match rules(element, &code)? {
+        Ok(group) => group,
+        Err(feature) => {
+            let cause = unsupported(&format!("{feature} in group {code}"));
+            refusals.extend(links.iter().map(|(_, draft)| refusal(draft, cause.clone())));
+            return Ok(None);
+        }
+    };
+    let charged_periods = delivery_charges(element)?;
+    // Options on futures need those to be in place.
+    links.sort_by_key(|(_, draft)| draft.is_on_futures);
+    for (link, draft) in links {
+        let scale = link.optional("sc", Element::positive)?.unwrap_or(Decimal::ONE);
+        match style(&draft, link, group.currency) {
+            Ok(style) => {
+                let linking =
+                    Linking { group: &group, catalogue, charged_periods: &charged_periods, scale };
+                let family = linking.family(draft, style, refusals);
+                group.families.extend(Some(family).filter(|family| !family.expiries.is_empty()));
+            }
+            Err(feature) => refusals.push(refusal(&draft, unsupported(&feature))),
+        }
+    }
+    let periods = group.periods();
+    let scan_tiers = spread::tiers(element, "scanTiers")?;
+    let tier_of =
+        |period| scan_tiers.iter().position(|(it, _)| it.number > 0 && it.contains(period));
+    let is_split = periods.iter().any(|period| tier_of(*period) != tier_of(periods[0]));
+    let flaw = group.spreads.iter().find_map(|spread| spread.flaw(&periods));
+    let flaw = flaw.map(|flaw| format!("a spread that {flaw}"));
+    if let Some(feature) = flaw.or(is_split.then(|| "several scan tiers".to_owned())) {
+        refuse_whole(&group, &format!("{feature} in group {code}"), refusals);
+        return Ok(None);
+    }
+    Ok(Some(group))
+}
+
+pub(super) fn refuse_whole(group: &Group, feature: &str, refusals: &mut Vec<Refusal>) {
+    refusals.extend(group.families.iter().map(|family| {
+        let (code, kind) = (family.code.clone(), family.style.kind());
+        Refusal { code, kind, period: None, strike: None, cause: unsupported(feature) }
+    }));
+}
+
+/// The group without its products, or the feature that is not supported.
+fn rules(element: &Element, code: &str) -> Result<Result<Group, String>, FileError> {
+    let currency = match family::currency(element.needed("currency")?)? {
+        Ok(currency) => currency,
+        Err(other) => return Ok(Err(format!("the currency {other}"))),
+    };
+    let minimums = match minimums(element)? {
+        Ok(minimums) => minimums,
+        Err(feature) => return Ok(Err(feature)),
+    };
+    if let Some(feature) = feature(element, !minimums.is_empty())? {
+        return Ok(Err(feature));
+    }
+    let tiers = spread::tiers(element, "intraTiers")?;
+    let tier = |_: &str, number| tiers.iter().map(|(tier, _)| *tier).find(|it| it.number == number);
+    let mut spreads = Vec::new();
+    for spread in element.all("dSpread") {
+        let draft = match spread::read(spread, "F", Some(code), tier)? {
+            Ok(draft) => draft,
+            Err(feature) => return Ok(Err(feature)),
+        };
+        if draft.legs.iter().any(|leg| leg.on.0 != code) {
+            return Err(draft.element.fault(format_args!("a leg is not of group {code}")));
+        }
+        let legs =
+            draft.legs.into_iter().map(|Leg { on, side, ratio }| Leg { on: on.1, side, ratio });
+        spreads.push(Spread {
+            priority: draft.priority,
+            charge: draft.rate.charge()?,
+            legs: legs.collect(),
+        });
+    }
+    spreads.sort_by_key(|spread| spread.priority);
+    Ok(Ok(Group {
+        code: code.to_owned(),
+        currency,
+        families: Vec::new(),
+        spreads,
+        minimums,
+        counting: match element.unusual("somMeth", &["GROSS"]) {
+            None => Counting::CallsAndPuts,
+            Some(_) => Counting::GreaterOfCallsAndPuts,
+        },
+        caps_option_value: element.optional("capAnov", Element::flag)?.unwrap_or(false),
+    }))
+}
+
+fn feature(element: &Element, has_minimum: bool) -> Result<Option<String>, FileError> {
+    if let Some(adjustment) = element.rated("adjRate")?
+        && adjustment.needed("val")?.decimal()? != Decimal::ONE
+    {
+        return Ok(Some("an adjustment rate for rate set 1".to_owned()));
+    }
+    let is_by_tier = element.all("dSpread").any(|spread| spread.all("tLeg").next().is_some());
+    Ok((element.stranger(&KNOWN).map(|other| format!("<{}>", excerpt(&other.name))))
+        .or_else(|| element.unusual("riskExponent", &["0"]))
+        .or_else(|| element.unusual("procMeth", &["NORMAL"]))
+        .or_else(|| element.unusual("marginMeth", &["NORMAL", "SPAN"]))
+        .or_else(|| element.unusual("somMeth", &["GROSS", "MAX"]).filter(|_| has_minimum))
+        .or_else(|| spread::relative_tier(element, "somTiers").filter(|_| has_minimum))
+        .or_else(|| spread::relative_tier(element, "intraTiers").filter(|_| is_by_tier))
+        .or_else(|| spread::relative_tier(element, "scanTiers")))
+}
+
+/// None at all if each is zero.
+fn minimums(element: &Element) -> Result<Result<Vec<Minimum>, String>, FileError> {
+    let mut minimums = Vec::new();
+    for (tier, element) in spread::tiers(element, "somTiers")? {
+        match element.rated("rate")? {
+            Some(rate) => minimums.push(Minimum { tier, charge: rate.needed("val")?.charge()? }),
+            None if element.all("rate").next().is_none() => {}
+            None => return Ok(Err("a short option minimum without rate set 1".to_owned())),
+        }
+    }
+    // A period takes the first tier that has it, and tier 0 is the overall one.
+    minimums.sort_by_key(|minimum| minimum.tier.number == 0);
+    if minimums.iter().all(|minimum| minimum.charge == Money::ZERO) {
+        minimums.clear();
+    }
+    Ok(Ok(minimums))
+}
+
+/// The periods with a delivery-month charge.
+fn delivery_charges(element: &Element) -> Result<Vec<Period>, FileError> {
+    let mut periods = Vec::new();
+    for rate in element.all("spotRate") {
+        let charges =
+            |name| Ok(rate.optional(name, Element::money)?.is_some_and(|it| it != Money::ZERO));
+        if rate.is_of_rate_set()? && (charges("sprd")? || charges("outr")?) {
+            periods.push(rate.needed("pe")?.period()?);
+        }
+    }
+    Ok(periods)
+}
+
+fn style(draft: &Draft, link: &Element, currency: Currency) -> Result<Style, String> {
+    if draft.currency.as_ref().is_some_and(|own| *own != Ok(currency)) {
+        return Err(format!("{} in a group of another currency", draft.code));
+    }
+    let is_on_physical = draft.kind == twclear_market::Kind::Option && !draft.is_on_futures;
+    match link.unusual("oopDeltaMeth", &["PERIOD"]).filter(|_| is_on_physical) {
+        Some(method) => Err(method),
+        None => draft.style.clone(),
+    }
+}
+
+/// What a product is linked into.
+struct Linking<'a> {
+    group: &'a Group,
+    catalogue: &'a Catalogue,
+    charged_periods: &'a [Period],
+    scale: Decimal,
+}
+
+impl Linking<'_> {
+    fn family(&self, mut draft: Draft, style: Style, refusals: &mut Vec<Refusal>) -> Family {
+        let mut expiries = Vec::new();
+        for mut expiry in std::mem::take(&mut draft.expiries) {
+            let period = Some(expiry.period);
+            let mut refuse = |strike: Option<Strike>, feature: &str| {
+                refusals.push(Refusal { period, strike, ..refusal(&draft, unsupported(feature)) });
+            };
+            expiry.refused.drain(..).for_each(|(strike, feature)| refuse(strike, feature));
+            match self.expiry(expiry, style, draft.is_on_futures) {
+                Ok(expiry) => expiries.extend(Some(expiry).filter(|it| !it.contracts.is_empty())),
+                Err(feature) => refuse(None, feature),
+            }
+        }
+        Family { code: draft.code, style, expiries }
+    }
+
+    fn expiry(
+        &self,
+        draft: ExpiryDraft,
+        style: Style,
+        is_on_futures: bool,
+    ) -> Result<Expiry, &'static str> {
+        let underlying =
+            draft.underlying.and_then(|id| self.catalogue.underlyings.get(&id).copied());
+        let is_here = |period: &Period| self.group.futures().any(|(own, _)| own == *period);
+        let future = underlying.map(|(period, _)| period).filter(|it| is_on_futures && is_here(it));
+        if is_on_futures && future.is_none() {
+            return Err("options on a future that is not usable in their group");
+        }
+        // Files give the factor on the link, on the contract, or the same on both.
+        let scale = match draft.scale.filter(|own| *own != Decimal::ONE) {
+            Some(own) if own == self.scale || self.scale == Decimal::ONE => own,
+            Some(_) => {
+                return Err("one delta scaling factor on a link and another on its contract");
+            }
+            None => self.scale,
+        };
+        let price = underlying.map(|(_, price)| price).filter(|price| *price > Decimal::ZERO);
+        let pricing = match style {
+            Style::Future => Pricing::default(),
+            _ => Pricing { underlying: price, ..draft.pricing },
+        };
+        let expiry =
+            Expiry { period: draft.period, future, scale, pricing, contracts: draft.contracts };
+        let period = expiry.delta_period();
+        let is_charged =
+            |it: &Period| *it == period || (it.is_whole_month() && it.is_in_month_of(period));
+        if self.charged_periods.iter().any(is_charged) {
+            return Err("a delivery-month charge (<spotRate>) for this period");
+        }
+        Ok(expiry)
+    }
+}
