@@ -1,11 +1,13 @@
 //! Recording an event. Nothing here weighs a rule or looks at a price.
 
-use twclear_market::{AccountId, Contract, Day, Lots, Money, Overflow, ProductClash};
+use twclear_market::{
+    AccountId, Contract, Currency, Day, FcmId, Lots, Money, Overflow, ProductClash, Round,
+};
 
 use crate::party::Account;
 use crate::{
-    BookedTrade, Books, Combination, Event, Gains, Move, NewAccount, Position, Purse, Stage,
-    Valuation,
+    BookedTrade, Books, Combination, Conversion, Event, FirmMargin, Ledger, LevyKind, Margins,
+    Move, NewAccount, Payment, Position, Purse, Stage, Valuation,
 };
 
 /// An event that does not fit the books. One that [`Books::decide`] gave for the same books always
@@ -19,6 +21,9 @@ pub enum Misfit {
     /// The event names an account that is not there.
     #[error("there is no account {0}")]
     NoAccount(AccountId),
+    /// The event names a firm that is not there.
+    #[error("there is no firm {0}")]
+    NoFirm(FcmId),
     /// The event names a product that is not there.
     #[error("there is no product for {0}")]
     NoProduct(Contract),
@@ -58,10 +63,7 @@ impl Books {
                 items.into_iter().for_each(|it| self.bulletin.post(it, self.day))
             }
             Event::CashMoved(movements) => {
-                for movement in &movements {
-                    self.ledgers.entry(movement.purse).or_default().move_cash(movement.amount)?;
-                }
-                self.cash.extend(movements);
+                movements.into_iter().try_for_each(|it| self.record_payment(it.into()))?
             }
             Event::TradesBooked(trades) => {
                 trades.iter().try_for_each(|booked| self.record_trade(booked))?;
@@ -78,7 +80,7 @@ impl Books {
                 self.stage = Stage::after(round);
             }
             Event::FundsSettled(fees) => {
-                self.fees = fees;
+                self.dues.fees = fees;
                 self.stage = Stage::FundsSettled;
             }
             Event::DayStarted(day) => self.carry_to(day)?,
@@ -103,6 +105,22 @@ impl Books {
                 self.particulars.entry(id).or_default().depository_account = Some(at)
             }
             Event::CheckDigitsSet(on) => self.checks_account_digits = on,
+            Event::PaymentsMade(all) => {
+                all.into_iter().try_for_each(|it| self.record_payment(it))?
+            }
+            Event::Converted(all) => {
+                all.into_iter().try_for_each(|it| self.record_conversion(it))?
+            }
+            Event::WithdrawalsClosed => self.cash.withdrawals_closed = true,
+            Event::LeviesSet(levies) => {
+                self.dues.levies.extend(levies.iter().map(|it| ((it.purse, it.kind), it.amount)));
+                self.dues.levies.retain(|_, amount| *amount != Money::ZERO);
+            }
+            Event::TaxesAssessed(taxes) => self.dues.taxes.extend(taxes),
+            Event::ParametersSet(parameters) => self.parameters = Some(parameters),
+            Event::Margined(margins) => self.record_margins(margins)?,
+            Event::RoundReported(Round::First, results) => self.rounds.first.extend(results),
+            Event::RoundReported(Round::Second, results) => self.rounds.second.extend(results),
         }
         Ok(())
     }
@@ -148,8 +166,7 @@ impl Books {
         if series.strike.is_some() {
             let product = self.products.get(series.contract.product);
             let currency = product.ok_or(Misfit::NoProduct(series.contract))?.currency;
-            let member = self.member_of(id.fcm).ok_or(Misfit::NoAccount(id))?;
-            let ledger = self.ledgers.entry(Purse { member, currency }).or_default();
+            let ledger = self.ledger_of(id.fcm, currency)?;
             ledger.move_premium(booked.trade.side, booked.value)?;
         }
         Ok(())
@@ -164,15 +181,56 @@ impl Books {
         }
     }
 
+    fn record_payment(&mut self, payment: Payment) -> Result<(), Overflow> {
+        let Payment { movement, kind } = payment;
+        self.cash.payments.push(payment);
+        self.ledgers.entry(movement.purse).or_default().pay(kind, movement.amount)
+    }
+
+    fn record_conversion(&mut self, conversion: Conversion) -> Result<(), Overflow> {
+        for (purse, entering, leaving) in conversion.entries()? {
+            self.ledgers.entry(purse).or_default().convert(entering, leaving)?;
+        }
+        self.cash.conversions.push(conversion);
+        let payer = Purse { member: conversion.order.member, currency: Currency::Twd };
+        let fees = self.dues.levies.entry((payer, LevyKind::Conversion)).or_default();
+        fees.add(conversion.order.exchange_fee)
+    }
+
     fn record_valuations(&mut self, valuations: &[Valuation]) {
         for ledger in self.ledgers.values_mut() {
-            (ledger.gains, ledger.required) = (Gains::default(), Money::ZERO);
-            ledger.relief = Money::ZERO;
+            (ledger.gains, ledger.required, ledger.relief, ledger.portfolio) = Default::default();
         }
         for &Valuation { purse, gains, required, relief } in valuations {
             let ledger = self.ledgers.entry(purse).or_default();
             (ledger.gains, ledger.required, ledger.relief) = (gains, required, relief);
+            // A journal from before portfolio margin has no other figure, and none would be zero.
+            ledger.portfolio = required;
         }
+    }
+
+    fn record_margins(&mut self, margins: Margins) -> Result<(), Misfit> {
+        for ledger in self.ledgers.values_mut() {
+            (ledger.portfolio, ledger.offshore_portfolio) = Default::default();
+            ledger.offshore_strategy = Money::ZERO;
+        }
+        for (&(fcm, currency), FirmMargin { offshore, onshore }) in &margins.firms {
+            let ledger = self.ledger_of(fcm, currency)?;
+            ledger.portfolio.add(offshore.clearing.plus(onshore.clearing)?)?;
+            if currency == Currency::Twd {
+                ledger.offshore_portfolio.add(offshore.clearing)?;
+            }
+        }
+        for (account, margin) in &margins.offshore {
+            self.ledger_of(account.fcm, Currency::Twd)?.offshore_strategy.add(*margin)?;
+        }
+        self.margined = margins;
+        Ok(())
+    }
+
+    fn ledger_of(&mut self, fcm: FcmId, currency: Currency) -> Result<&mut Ledger, Misfit> {
+        let member = self.member_of(fcm).ok_or(Misfit::NoFirm(fcm))?;
+        Ok(self.ledgers.entry(Purse { member, currency }).or_default())
     }
 
     fn record_expiry(&mut self, contracts: Vec<Contract>) -> Result<(), Misfit> {
@@ -206,7 +264,8 @@ impl Books {
         self.bulletin.carry_to(day);
         self.stage = Stage::Trading;
         self.previous_prices = std::mem::take(&mut self.prices);
-        self.previous_fees = std::mem::take(&mut self.fees);
+        self.previous_dues = std::mem::take(&mut self.dues);
+        (self.parameters, self.rounds) = Default::default();
         (self.trades, self.last_traded, self.wrong_closes, self.cash) = Default::default();
         (self.adjustments, self.combination_changes, self.corrections) = Default::default();
         self.expired = self.expired.iter().copied().filter(|it| !self.is_long_past(*it)).collect();

@@ -1,21 +1,26 @@
 //! The state of the clearing house on one business day.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use twclear_margin::MarginTable;
+use twclear_margin::portfolio::Parameters;
 use twclear_market::{
-    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Overflow, Price, Product,
-    Products, Round, Series,
+    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Price, Product, Products,
+    Round, Series,
 };
 
 use crate::bulletin::Bulletin;
 use crate::combination::Combinations;
+use crate::dues::Dues;
+use crate::funds::CashBook;
 use crate::party::Account;
 use crate::prices::Prices;
+use crate::results::RoundResults;
 use crate::{
-    Adjustment, BookedTrade, CashMovement, CombinationChange, Correction, Fee, Fees, Firm, Holder,
-    Ledger, Particulars, Position, PriceOf, Purse,
+    Adjustment, BookedTrade, CombinationChange, Correction, Firm, Holder, Ledger, Margins,
+    Particulars, Position, PriceOf, Purse,
 };
 
 /// On its first day a host cannot know which days before it were holidays. The longest closure,
@@ -79,12 +84,17 @@ pub struct Books {
     pub(crate) trades: Vec<BookedTrade>,
     pub(crate) last_traded: BTreeMap<Series, Price>,
     pub(crate) wrong_closes: Vec<BookedTrade>,
-    pub(crate) cash: Vec<CashMovement>,
+    pub(crate) cash: CashBook,
     pub(crate) adjustments: Vec<Adjustment>,
     pub(crate) combination_changes: Vec<CombinationChange>,
     pub(crate) corrections: Vec<Correction>,
-    pub(crate) fees: Vec<Fee>,
-    pub(crate) previous_fees: Vec<Fee>,
+    pub(crate) dues: Dues,
+    pub(crate) previous_dues: Dues,
+    /// Today's, if a file gave any.
+    pub(crate) parameters: Option<Arc<Parameters>>,
+    /// As of the latest mark or round on any day.
+    pub(crate) margined: Margins,
+    pub(crate) rounds: RoundResults,
 }
 
 impl Books {
@@ -111,12 +121,15 @@ impl Books {
             trades: Vec::new(),
             last_traded: BTreeMap::new(),
             wrong_closes: Vec::new(),
-            cash: Vec::new(),
+            cash: CashBook::default(),
             adjustments: Vec::new(),
             combination_changes: Vec::new(),
             corrections: Vec::new(),
-            fees: Vec::new(),
-            previous_fees: Vec::new(),
+            dues: Dues::default(),
+            previous_dues: Dues::default(),
+            parameters: None,
+            margined: Margins::default(),
+            rounds: RoundResults::default(),
         }
     }
 
@@ -184,17 +197,6 @@ impl Books {
     /// Today's trades, in the order that they were booked.
     pub fn trades(&self) -> &[BookedTrade] {
         &self.trades
-    }
-
-    /// The previous business day's fees, by member and product.
-    pub fn previous_fees(&self) -> &[Fee] {
-        &self.previous_fees
-    }
-
-    /// The previous business day's fees of one ledger.
-    pub fn previous_fees_of(&self, purse: Purse) -> Result<Fees, Overflow> {
-        let mut own = self.previous_fees.iter().filter(|fee| fee.purse == purse);
-        own.try_fold(Fees::default(), |sum, fee| sum.plus(fee.fees))
     }
 
     /// Whether today is the contract's last day: it has a final price, or the calendar has come to

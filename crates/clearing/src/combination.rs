@@ -125,8 +125,7 @@ impl Combinations {
         fcm: FcmId,
         numbers: std::ops::RangeInclusive<AccountNumber>,
     ) -> impl Iterator<Item = &Combination> {
-        let [first, last] =
-            [*numbers.start(), *numbers.end()].map(|number| AccountId { fcm, number });
+        let [first, last] = AccountId::ends(fcm, numbers);
         let accounts = self.by_account.range(first..).take_while(move |(id, _)| **id <= last);
         accounts.flat_map(|(_, own)| own.values())
     }

@@ -1,10 +1,16 @@
 //! What the operator may ask of the books.
 
 use std::fmt;
+use std::sync::Arc;
 
-use twclear_market::{Contract, Day, Price, Product, ProductCode, Series};
+use twclear_margin::portfolio::Parameters;
 
-use crate::{CashMovement, Event, Firm, MarginRow, NewAccount, News, Priced, Trade};
+use twclear_market::{Contract, Day, Money, Price, Product, ProductCode, Series};
+
+use crate::{
+    CashMovement, ConversionOrder, Event, Firm, Levy, MarginRow, NewAccount, News, Payment, Priced,
+    Purse, Step, Trade,
+};
 
 /// A batch of rows, taken whole or not at all, or a step of the day. A row that the books already
 /// hold changes nothing.
@@ -39,24 +45,14 @@ pub enum Command {
     BookTrades(Vec<Trade>),
     /// Run a step, after any earlier one that is still due.
     Step(Step),
-}
-
-/// A step of the business day.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Step {
-    /// Revalue at the latest prices (洗價). It may run any number of times, and is never due.
-    Mark,
-    /// Take no more trades.
-    CloseTrading,
-    /// Settle and expire the first round's products (第一盤).
-    SettleFirstRound,
-    /// Settle and expire the second round's products (第二盤), which closes positions.
-    SettleSecondRound,
-    /// Close funds.
-    SettleFunds,
-    /// Carry the balances to that day or, without one, to the next on which the exchange is open.
-    NextDay(Option<Day>),
+    /// Pay cash in or take it out, in this order, each payment for its own column.
+    Pay(Vec<Payment>),
+    /// Convert money, in this order.
+    Convert(Vec<ConversionOrder>),
+    /// Set the day's totals of fees that are not due by the lot.
+    SetLevies(Vec<Levy>),
+    /// Use these parameters of portfolio margin for the rest of the day.
+    SetParameters(Arc<Parameters>),
 }
 
 /// What follows from a command.
@@ -100,6 +96,10 @@ pub enum Notice {
     },
     /// In this many series, today's bought lots differ from its sold lots.
     OneSided(usize),
+    /// A member is short of this much, and was sent a margin call.
+    Called(Purse, Money),
+    /// For want of a rate, offshore investors' portfolio margin stays in TWD.
+    OffshoreWithoutRate,
 }
 
 impl fmt::Display for Notice {
@@ -117,6 +117,12 @@ impl fmt::Display for Notice {
             Self::Early { contract, last_day } => write!(
                 formatter,
                 "by the calendar {contract} runs until {last_day}; its final price expires it today"
+            ),
+            Self::Called(Purse { member, currency }, amount) => {
+                write!(formatter, "{member} is called for {currency} {amount}")
+            }
+            Self::OffshoreWithoutRate => formatter.write_str(
+                "there is no USD/TWD rate, so the portfolio margin of offshore investors stays in TWD",
             ),
             Self::OneSided(series) => write!(
                 formatter,

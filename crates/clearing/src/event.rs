@@ -4,7 +4,10 @@
 //! one contains. So a released variant never changes: a new fact, or a new shape of an old one,
 //! is a new variant at the end.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+use twclear_margin::portfolio::Parameters;
 use twclear_margin::{Charge, Component};
 use twclear_market::{
     AccountId, Contract, Currency, Day, Lots, Money, Price, Product, ProductCode, Rate, Reference,
@@ -12,8 +15,8 @@ use twclear_market::{
 };
 
 use crate::{
-    BookedTrade, Combination, CombinationChange, DeliveryAccount, Fees, Firm, Gains, NewAccount,
-    News, Position, Purse, Registration,
+    BookedTrade, Combination, CombinationChange, Conversion, DeliveryAccount, Fees, Firm, Gains,
+    Levy, Margins, NewAccount, News, Payment, Position, Purse, Registration, RoundResult, Tax,
 };
 
 /// A change to the books, with every amount that the rules worked out for it.
@@ -66,6 +69,23 @@ pub enum Event {
     DepositoryAccountSet(AccountId, DeliveryAccount),
     /// The check of new account numbers' digits was turned on or off.
     CheckDigitsSet(bool),
+    /// Cash was paid in or taken out, some of it for a column of its own.
+    PaymentsMade(Vec<Payment>),
+    /// Money was converted.
+    Converted(Vec<Conversion>),
+    /// Same-day withdrawals and conversions closed.
+    WithdrawalsClosed,
+    /// The day's totals of these fees were set.
+    LeviesSet(Vec<Levy>),
+    /// The day's taxes were worked out.
+    TaxesAssessed(Vec<Tax>),
+    /// Today's parameters of portfolio margin came from a file.
+    ParametersSet(Arc<Parameters>),
+    /// The valuation before this needs these margins too.
+    Margined(Margins),
+    /// More of a round's results, in the order of their accounts. The second round lists only
+    /// those that differ from the first's.
+    RoundReported(Round, Vec<RoundResult>),
 }
 
 /// A row of the margin table.

@@ -1,6 +1,7 @@
 //! The books of the clearing house and the rules that change them.
 //!
-//! The engine has no clock, socket, thread or randomness. [`Books::decide`] checks a [`Command`]
+//! The engine has no clock, socket or randomness, and gives the same result on any number of
+//! threads. [`Books::decide`] checks a [`Command`]
 //! and gives the [`Event`]s that follow from it, with their amounts; [`Books::apply`] only records
 //! one. A journal of events therefore gives the same books whatever later happens to the rules.
 
@@ -10,9 +11,11 @@ mod bulletin;
 pub mod codes;
 mod combination;
 mod command;
-mod cover;
+
 mod decide;
+mod dues;
 mod event;
+mod funds;
 mod ledger;
 mod lists;
 mod party;
@@ -20,7 +23,10 @@ mod position;
 mod prices;
 mod register;
 mod rejection;
+mod results;
 mod rights;
+mod schedule;
+mod step;
 mod trade;
 mod valuation;
 mod verify;
@@ -30,21 +36,27 @@ pub use apply::Misfit;
 pub use books::{Books, Stage};
 pub use bulletin::{Dividend, News};
 pub use combination::{Combination, CombinationChange, CombinationKind, Legs};
-pub use command::{Command, Decision, Notice, Step};
-pub use cover::Cover;
+pub use command::{Command, Decision, Notice};
 pub use decide::adjust::{AdjustmentRequest, Party};
 pub use decide::combine::Combiner;
+pub use dues::{Bill, Levy, LevyKind, Tax, TaxKind, Taxed};
 pub use event::{
     Adjustment, CashMovement, Correction, Event, ExchangeRate, Fee, MarginRow, Move, PriceOf,
     Priced, Valuation,
 };
-pub use ledger::{Fees, GainAndLoss, Gains, Ledger, Purse};
+pub use funds::{
+    Balance, BankCharges, Conversion, ConversionOrder, Cover, Funds, Method, Payment, PaymentKind,
+};
+pub use ledger::{DeliveryMoney, Fees, GainAndLoss, Gains, Ledger, Payments, Purse};
 pub use lists::CombinedLots;
 pub use party::{Firm, Holder, NewAccount};
 pub use position::{Position, SideLots};
 pub use register::{AccountCounts, DeliveryAccount, Particulars, Registration};
-pub use rejection::{Cause, Field, Lack, Rejection, RowFault};
+pub use rejection::{Cause, Field, Lack, Rejection, RowFault, Unmargined};
+pub use results::{Due, FirmMargin, Margins, Outcome, RoundResult};
 pub use rights::Reach;
+pub use schedule::{CombinationRate, ProductState, SeriesRate};
+pub use step::Step;
 pub use trade::{BookedTrade, OpenClose, Trade, Venue};
 pub use verify::Breach;
 pub use views::{Pick, SeriesFilter};

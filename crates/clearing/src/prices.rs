@@ -28,6 +28,14 @@ impl Prices {
         })
     }
 
+    /// The series that have a price.
+    pub(crate) fn series(&self) -> impl Iterator<Item = Series> {
+        self.0.keys().filter_map(|of| match of {
+            PriceOf::Series(series) => Some(*series),
+            _ => None,
+        })
+    }
+
     /// The contracts that have a final price.
     pub(crate) fn finals(&self) -> impl Iterator<Item = Contract> {
         self.0.keys().filter_map(|of| match of {

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use twclear_margin::Component;
+use twclear_margin::portfolio::{BuildError, Missing};
 use twclear_market::{
     Contract, Currency, Day, FcmId, Lots, MemberId, Money, Overflow, Price, ProductClash,
-    ProductCode, Series,
+    ProductCode, Rate, Series,
 };
 
 /// Why a whole command was rejected.
@@ -30,6 +31,18 @@ pub enum Rejection {
     /// The result could not be shown to the member.
     #[error("a figure of {0} in {1} would not fit the 12 digits that the messages have for it")]
     LedgerTooWide(MemberId, Currency),
+    /// A parameter file is of another day.
+    #[error("the parameters are of {0}, and the business day is {1}")]
+    ParametersOfAnotherDay(Day, Day),
+    /// There are new parameters, too late.
+    #[error("positions are settled for {0}, so its parameters can no longer change")]
+    PositionsSettled(Day),
+    /// Today's parameters of portfolio margin will not do for these series, which are held.
+    #[error("{}", list(.0, "the step changed nothing, because portfolio margin is unknown for"))]
+    Unmargined(Vec<Unmargined>),
+    /// The host cannot make its own parameters of portfolio margin.
+    #[error("the risk arrays cannot be built: {0}")]
+    Parameters(#[from] BuildError),
     /// A sum is too large to hold.
     #[error(transparent)]
     Overflow(#[from] Overflow),
@@ -59,6 +72,17 @@ pub enum Lack {
     /// The margin table lacks a row.
     #[error("the {1} of {0} in the margin table")]
     Margin(ProductCode, Component),
+}
+
+/// A series that has no portfolio margin.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{series}: {cause}")]
+#[non_exhaustive]
+pub struct Unmargined {
+    /// The series.
+    pub series: Series,
+    /// Why not.
+    pub cause: Missing,
 }
 
 /// What is wrong with one row of a command.
@@ -101,6 +125,8 @@ pub enum Field {
     Strike,
     Text,
     TradeId,
+    From,
+    To,
 }
 
 /// What is wrong with a field. The message of each variant is its description.
@@ -187,8 +213,28 @@ pub enum Cause {
     NoticeForm,
     #[error("it is no listed stock future")]
     NoStockFuture,
-    #[error("ledgers are kept in TWD, USD and CNY only")]
+    #[error("products are priced in TWD, USD and CNY only")]
     NotCleared,
     #[error("it is later than today")]
     InTheFuture,
+    #[error("it counts as US dollars, and has no rate to them; import one with fx first")]
+    NoRate,
+    #[error("same-day withdrawals have closed; a next-day withdrawal is still possible")]
+    WithdrawalsClosed,
+    #[error("withdrawals have closed for today, and conversions with them")]
+    ConversionsClosed,
+    #[error("a withdrawal is written as a negative amount")]
+    NotNegative,
+    #[error("it is the currency that is sold")]
+    SameCurrency,
+    #[error("a fee or charge is not negative, and has at most 12 digits before its decimals")]
+    BadCharge,
+    #[error("it buys no more than the bank's charges")]
+    EatenByCharges,
+    #[error("with the bank's charges it is more than the {0} that the member has in {1}")]
+    BeyondCash(Money, Currency),
+    #[error("the rate of a conversion is under a million, and has at most 6 decimals")]
+    ConversionRateForm,
+    #[error("it is over a tenth away from the reference rate, at which 1 {0} is {1} {2}")]
+    FarFromReference(Currency, Rate, Currency),
 }

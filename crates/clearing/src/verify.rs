@@ -132,11 +132,18 @@ impl Books {
             sums.received.add(ledger.premium_received)?;
             sums.paid.add(ledger.premium_paid)?;
             sums.gains = sums.gains.plus(ledger.gains.total()?)?;
-            sums.cash_unexplained.add(ledger.deposits.minus(ledger.withdrawals)?)?;
+            let (paid_in, taken_out) = ledger.moved()?;
+            sums.cash_unexplained.add(paid_in.minus(taken_out)?)?;
         }
-        for movement in &self.cash {
+        for movement in self.cash.payments.iter().map(|payment| payment.movement) {
             let sums = market.entry(movement.purse.currency).or_default();
             sums.cash_unexplained = sums.cash_unexplained.minus(movement.amount)?;
+        }
+        for conversion in &self.cash.conversions {
+            for (purse, entering, leaving) in conversion.entries()? {
+                let sums = market.entry(purse.currency).or_default();
+                sums.cash_unexplained.add(leaving.minus(entering)?)?;
+            }
         }
         for (currency, Sums { received, paid, gains, cash_unexplained }) in market {
             let GainAndLoss { gain, loss } = gains;

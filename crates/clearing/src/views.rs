@@ -117,8 +117,7 @@ impl Books {
         fcm: FcmId,
         numbers: RangeInclusive<AccountNumber>,
     ) -> impl Iterator<Item = (&AccountId, &Account)> {
-        let [first, last] =
-            [*numbers.start(), *numbers.end()].map(|number| AccountId { fcm, number });
+        let [first, last] = AccountId::ends(fcm, numbers);
         self.accounts.range(first..).take_while(move |(id, _)| **id <= last)
     }
 }

@@ -2,13 +2,15 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Step};
-use twclear_market::{Day, listed_products};
+use twclear_market::{Day, TimeOfDay, listed_products};
 use twclear_net::files;
 use twclear_store::{Sequence, Store, StoreError, Transaction};
 
 use crate::HostError;
+use crate::calls::call_members;
 use crate::folder::{Folder, KeySlot};
 use crate::replica::Replica;
 
@@ -95,10 +97,15 @@ impl House {
     }
 
     /// Runs a step of the day, after any earlier one that is still due. A step that has already
-    /// run does nothing.
+    /// run does nothing. A mark also broadcasts a margin call to each member that is short.
     pub fn step(&mut self, step: Step) -> Result<Vec<Notice>, HostError> {
         let mut change = self.change()?;
-        let decision = change.execute(Command::Step(step))?;
+        let mut decision = change.execute(Command::Step(step))?;
+        if step == Step::Mark {
+            let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+            let time = TimeOfDay::at_unix_seconds(now.as_secs());
+            decision.notices.extend(call_members(change.books()?, &change.transaction, time)?);
+        }
         let day = change.books()?.day();
         change.commit()?;
         if let Step::NextDay(_) = step {

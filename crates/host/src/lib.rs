@@ -24,6 +24,7 @@
 //! [`Server`] is what `serve` runs, without its sockets and clock, for tests in virtual time.
 
 mod answer;
+mod calls;
 mod enrolment;
 mod error;
 mod folder;

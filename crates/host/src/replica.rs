@@ -8,7 +8,7 @@ const ENTRY_FORMAT: Format = Format(1);
 
 /// [`Books`] in postcard. A snapshot only saves time: one of another format is passed over, and the
 /// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
-const SNAPSHOT_FORMAT: Format = Format(1);
+const SNAPSHOT_FORMAT: Format = Format(2);
 
 #[derive(Default)]
 pub(crate) struct Replica {

@@ -37,6 +37,11 @@ impl Day {
         self.plus(days.days())
     }
 
+    /// The calendar days from this day to a later one; none to an earlier one.
+    pub fn days_until(self, later: Self) -> u32 {
+        u32::try_from(self.0.duration_until(later.0).as_hours() / 24).unwrap_or_default()
+    }
+
     /// The same day of the month before, or that month's last.
     pub fn a_month_earlier(self) -> Self {
         self.plus(-1.month())

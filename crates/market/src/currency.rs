@@ -30,9 +30,14 @@ pub enum Currency {
 }
 
 impl Currency {
-    /// Whether products are priced in it, and so a ledger can be kept in it.
+    /// Whether products are priced in it, and so margin can be due in it.
     pub const fn is_cleared(self) -> bool {
         matches!(self, Self::Twd | Self::Usd | Self::Cny)
+    }
+
+    /// The currency against whose margin it counts: itself if it is cleared, and else USD (約當美元).
+    pub const fn counted_in(self) -> Self {
+        if self.is_cleared() { self } else { Self::Usd }
     }
 
     /// The digit that the messages have for it.

@@ -31,6 +31,11 @@ impl Identity {
         (b'0'..=b'3').contains(&self.0)
     }
 
+    /// Whether the holder is a foreign investor who is not resident (境外外資).
+    pub fn is_offshore(self) -> bool {
+        b"AJ".contains(&self.0)
+    }
+
     /// Whether the holder pays the C value on a sold straddle or strangle.
     pub fn pays_straddle_surcharge(self) -> bool {
         b"0137IJUVW".contains(&self.0)

@@ -120,6 +120,11 @@ impl AccountId {
         number: AccountNumber(Code::literal("0000000")),
     };
 
+    /// The first and the last of a range of one firm's accounts.
+    pub fn ends(fcm: FcmId, numbers: RangeInclusive<AccountNumber>) -> [Self; 2] {
+        [*numbers.start(), *numbers.end()].map(|number| Self { fcm, number })
+    }
+
     /// The account with these first six digits and its check digit; `None` from 999999 on, or
     /// where the firm's code has a letter in a weighed place.
     pub fn numbered(fcm: FcmId, serial: u32) -> Option<Self> {

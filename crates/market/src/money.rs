@@ -33,6 +33,17 @@ impl Money {
         divide(self.0.into(), Self::ONE.0.into()).unwrap_or_default()
     }
 
+    /// The amount rounded half away from zero to a dollar.
+    pub fn rounded(self) -> Result<Self, Overflow> {
+        Self::ONE.times(self.whole_dollars())
+    }
+
+    /// The least whole number of dollars that is not below the amount.
+    pub fn rounded_up(self) -> Result<Self, Overflow> {
+        let whole = self.0.div_euclid(Self::ONE.0);
+        Self::ONE.times(whole + i64::from(self.0.rem_euclid(Self::ONE.0) > 0))
+    }
+
     /// The sum of the two.
     pub fn plus(self, other: Self) -> Result<Self, Overflow> {
         self.0.checked_add(other.0).map(Self).ok_or(Overflow)
@@ -61,6 +72,11 @@ impl Money {
     /// This amount divided by the rate, rounded half away from zero to a cent.
     pub fn over_rate(self, rate: Rate) -> Result<Self, Overflow> {
         divide(i128::from(self.0) * i128::from(Rate::ONE.0), rate.0.into()).map(Self)
+    }
+
+    /// This amount times `numerator / denominator`, rounded half away from zero to a cent.
+    pub fn at_fraction(self, numerator: i128, denominator: i128) -> Result<Self, Overflow> {
+        divide(numerator.checked_mul(self.0.into()).ok_or(Overflow)?, denominator).map(Self)
     }
 
     /// By how much this amount is above `other`; zero if it is not.
@@ -120,6 +136,9 @@ mod tests {
         assert_eq!(money("-0.05").at_rate(half), Ok(money("-0.03")));
         assert_eq!(money("0.01").at_rate("0.49".parse().unwrap()), Ok(Money::ZERO));
         assert_eq!(money("100").over_rate("3".parse().unwrap()), Ok(money("33.33")));
+        assert_eq!(money("-1").at_fraction(1, 8), Ok(money("-0.13")));
+        assert_eq!(money("-2.5").rounded(), Ok(money("-3")));
+        assert_eq!([money("2.01"), money("3")].map(Money::rounded_up), [Ok(money("3")); 2]);
         assert_eq!("0.0005".parse::<Price>().unwrap().value(10), Ok(money("0.01")));
     }
 

@@ -31,7 +31,7 @@ pub enum Class {
 }
 
 /// One of the day's two settlement rounds (盤別).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Round {
     /// 第一盤.
     First,

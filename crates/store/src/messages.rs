@@ -102,11 +102,15 @@ impl Transaction<'_> {
         Ok(highest.map_or(RequestNumber::NONE_USED, RequestNumber::new))
     }
 
-    /// Queues a broadcast for one member.
+    /// Queues a broadcast for one member. One that stays away is kept only its latest 3,000.
     pub fn broadcast(&self, member: MemberCode, records: &[Vec<u8>]) -> Result<(), StoreError> {
         let insert = "INSERT INTO outbox (member, number, repeated, broadcast) VALUES (?, ?, 0, ?)";
         let values = params![member.as_str(), RequestNumber::BROADCAST.get(), pack(records)];
         self.sql().prepare_cached(insert)?.execute(values)?;
+        let trim = "DELETE FROM outbox WHERE ticket IN (
+                        SELECT ticket FROM outbox WHERE member = ? AND broadcast IS NOT NULL
+                        ORDER BY ticket DESC LIMIT -1 OFFSET 3000)";
+        self.sql().prepare_cached(trim)?.execute([member.as_str()])?;
         Ok(())
     }
 

@@ -24,7 +24,11 @@ impl Books {
     }
 
     /// How many lots of leg 2 go with one of leg 1, if the legs make a combination on that side.
-    fn ratio_of(&self, Legs { first, kind, second }: Legs, side: Side) -> Result<u32, ReplyCode> {
+    pub(crate) fn ratio_of(
+        &self,
+        Legs { first, kind, second }: Legs,
+        side: Side,
+    ) -> Result<u32, ReplyCode> {
         let one = self.product_of(first).map_err(|_| codes::BAD_FIRST_LEG)?;
         let other = self.product_of(second).map_err(|_| codes::BAD_SECOND_LEG)?;
         let (Some(first_strike), Some(second_strike)) = (first.strike, second.strike) else {

@@ -3,7 +3,9 @@
 pub(crate) mod adjust;
 mod cash;
 pub(crate) mod combine;
+mod convert;
 mod correct;
+mod dues;
 mod moving;
 mod news;
 mod parties;
@@ -20,7 +22,7 @@ use std::fmt::Display;
 use crate::{Books, Cause, Command, Decision, Event, Field, Rejection, RowFault};
 
 /// The most rows in one event, so that reading the journal needs only so much memory at a time.
-const EVENT_ROWS: usize = 50_000;
+pub(crate) const EVENT_ROWS: usize = 50_000;
 
 impl Books {
     /// Works out what follows from a command, and changes nothing.
@@ -39,7 +41,13 @@ impl Books {
                 let event = (on != self.checks_account_digits).then_some(Event::CheckDigitsSet(on));
                 Ok(Decision { events: event.into_iter().collect(), ..Decision::default() })
             }
-            Command::MoveCash(movements) => self.move_cash(movements),
+            Command::MoveCash(movements) => {
+                self.pay(movements.into_iter().map(Into::into).collect())
+            }
+            Command::Pay(payments) => self.pay(payments),
+            Command::Convert(orders) => self.convert(orders),
+            Command::SetLevies(levies) => self.set_levies(levies),
+            Command::SetParameters(parameters) => self.set_parameters(parameters),
             Command::BookTrades(trades) => self.book_trades(&trades),
             Command::Step(step) => self.step(step),
         }

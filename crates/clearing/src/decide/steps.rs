@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use twclear_market::{Contract, Lots, Money, Overflow, Product, Round, Series, Side};
+use twclear_market::{Contract, Round};
 
-use crate::{Books, Decision, Event, Fee, Fees, Position, PriceOf, Purse, Rejection, Stage, Step};
+use crate::{Books, Decision, Event, Rejection, Stage, Step};
 
 impl Books {
     /// No step's amounts depend on an earlier step having been applied, so all that are due are
     /// decided from the same books, and stand or fall together.
     pub(super) fn step(&self, step: Step) -> Result<Decision, Rejection> {
         let goal = match step {
-            Step::Mark => self.stage,
+            Step::Mark | Step::CloseWithdrawals => self.stage,
             Step::CloseTrading => Stage::TradingClosed,
             Step::SettleFirstRound => Stage::FirstRoundSettled,
             Step::SettleSecondRound => Stage::PositionsSettled,
@@ -24,9 +24,12 @@ impl Books {
 
         decision.events.extend(due(Stage::TradingClosed).then_some(Event::TradingClosed));
         if !rounds.is_empty() || (step == Step::Mark && self.stage < Stage::PositionsSettled) {
-            let (valuations, notices) = self.value(goal)?;
-            decision.events.push(Event::Valued(valuations));
-            decision.notices = notices;
+            let valued = self.value(goal, &rounds)?;
+            decision.events.extend(valued.events);
+            decision.notices = valued.notices;
+        }
+        if step == Step::CloseWithdrawals && !self.withdrawals_are_closed() {
+            decision.events.push(Event::WithdrawalsClosed);
         }
         let expiring = if rounds.is_empty() { BTreeMap::new() } else { self.expiring() };
         for round in rounds {
@@ -35,7 +38,7 @@ impl Books {
             decision.events.push(Event::RoundSettled(round, own.collect()));
         }
         if due(Stage::FundsSettled) {
-            decision.events.push(Event::FundsSettled(self.fees_of_the_day()?));
+            decision.events.extend(self.settle_funds()?);
         }
         if let Step::NextDay(day) = step {
             let day = day.unwrap_or_else(|| self.calendar.open_from(self.day.plus_days(1)));
@@ -56,43 +59,5 @@ impl Books {
             self.expires_today(product, contract).then_some((contract, product.round))
         };
         contracts.into_iter().filter_map(ending).collect()
-    }
-
-    fn fees_of_the_day(&self) -> Result<Vec<Fee>, Overflow> {
-        let mut totals = BTreeMap::<_, Fees>::new();
-        for (account, series, position) in self.all_positions() {
-            let product = self.products.get(series.contract.product);
-            let (Some(product), Some(firm)) = (product, self.firms.get(&account.fcm)) else {
-                continue;
-            };
-            let fees = self.fees_of(product, series, position)?;
-            if fees.clearing > Money::ZERO || fees.delivery > Money::ZERO {
-                let purse = Purse { member: firm.member, currency: product.currency };
-                let total = totals.entry((purse, series.contract.product)).or_default();
-                *total = total.plus(fees)?;
-            }
-        }
-        Ok(totals
-            .into_iter()
-            .map(|((purse, product), fees)| Fee { purse, product, fees })
-            .collect())
-    }
-
-    /// The fee is due on every lot traded, and again on every lot that is settled at the final
-    /// price: not on options that lapse.
-    fn fees_of(
-        &self,
-        product: &Product,
-        series: Series,
-        held: &Position,
-    ) -> Result<Fees, Overflow> {
-        let settled = self.prices.get(PriceOf::Final(series.contract)).is_some_and(|at| {
-            series.strike.is_none_or(|strike| strike.in_the_money(at).scaled() > 0)
-        });
-        let open = held.before_expiry(Side::Buy).plus(held.before_expiry(Side::Sell))?;
-        Ok(Fees {
-            clearing: product.fee.for_each(held.long.traded.plus(held.short.traded)?)?,
-            delivery: product.fee.for_each(if settled { open } else { Lots::ZERO })?,
-        })
     }
 }

@@ -1,12 +1,15 @@
-//! The terms that clearing runs on: products, holidays and margins.
+//! The terms that clearing runs on: products, holidays, margins and their parameters.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use twclear_margin::portfolio::Parameters;
 
 use twclear_margin::{Charge, Component, Levels};
 use twclear_market::{Day, Kind, Money, Product, Rate};
 
 use super::{Fault, Seen, Sifting};
-use crate::{Books, Cause, Decision, Event, Field, MarginRow, Rejection};
+use crate::{Books, Cause, Decision, Event, Field, MarginRow, Rejection, Stage};
 
 impl Books {
     pub(super) fn list_products(&self, products: Vec<Product>) -> Result<Decision, Rejection> {
@@ -64,6 +67,19 @@ impl Books {
             Ok((!repeated && !known).then_some(row))
         })
         .decide(Event::MarginsSet)
+    }
+
+    pub(super) fn set_parameters(&self, new: Arc<Parameters>) -> Result<Decision, Rejection> {
+        if new.date() != self.day {
+            return Err(Rejection::ParametersOfAnotherDay(new.date(), self.day));
+        }
+        if self.parameters.as_ref() == Some(&new) {
+            return Ok(Decision { unchanged_rows: new.len(), ..Decision::default() });
+        }
+        if self.stage >= Stage::PositionsSettled {
+            return Err(Rejection::PositionsSettled(self.day));
+        }
+        Ok(Decision { events: vec![Event::ParametersSet(new)], ..Decision::default() })
     }
 
     fn check_margin(&self, row: MarginRow) -> Result<(), Fault> {

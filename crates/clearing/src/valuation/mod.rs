@@ -1,177 +1,124 @@
-//! Valuing every position: the day's gains, and the margin for what stays open.
+//! Valuing every position: the day's gains, and the margin by both methods for what stays open.
 
+mod account;
 mod quotes;
+mod valuer;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use twclear_margin::{Holding, Leg, Level, LotError, itemise};
-use twclear_market::{AccountId, Lots, MemberId, Money, Overflow, Series, Side};
+use twclear_margin::portfolio::{Parameters, Quoted};
+use twclear_market::{Currency, Overflow, Round};
 
+use self::account::Row;
 pub(crate) use self::quotes::Quotes;
-use self::quotes::{Terms, Worth};
-use crate::party::Account;
+use self::valuer::Valuer;
+use crate::decide::EVENT_ROWS;
 use crate::{
-    Books, Combination, Gains, Lack, Ledger, Notice, Position, Purse, Rejection, Stage, Valuation,
+    Books, Due, Event, Ledger, Margins, Notice, Outcome, Purse, Rejection, RoundResult, Stage,
+    Valuation,
 };
 
-struct Valuer<'a> {
-    books: &'a Books,
-    quotes: Quotes<'a>,
-    ledgers: BTreeMap<Purse, Ledger>,
-    lacks: BTreeSet<Lack>,
-    /// The lots that have been margined within a combination.
-    combined: BTreeMap<(AccountId, Series, Side), Lots>,
+/// What follows from a valuation.
+pub(crate) struct Valued {
+    pub(crate) events: Vec<Event>,
+    pub(crate) notices: Vec<Notice>,
 }
 
 impl Books {
-    /// Values the books as they stand at `stage`: products whose round is settled by then at
-    /// their settlement and final prices, and the others at the latest prices there are.
-    pub(crate) fn value(&self, stage: Stage) -> Result<(Vec<Valuation>, Vec<Notice>), Rejection> {
-        let (ledgers, lacks, combined) = Default::default();
-        let mut valuer =
-            Valuer { books: self, quotes: Quotes::new(self, stage), ledgers, lacks, combined };
-        self.combinations
-            .iter()
-            .try_for_each(|combination| valuer.value_combination(combination))?;
-        for (id, account) in self.accounts.iter().filter(|(_, it)| !it.positions.is_empty()) {
-            if let Some(member) = self.member_of(id.fcm) {
-                valuer.value_account(member, *id, account)?;
-            }
-        }
-        if !valuer.lacks.is_empty() {
-            return Err(Rejection::Lacks(valuer.lacks.into_iter().collect()));
-        }
-        let valuations = valuer.ledgers.into_iter().map(|(purse, valued)| {
-            let Ledger { gains, required, relief, .. } = valued;
-            let after =
-                Ledger { gains, required, relief, ..self.ledger(purse).unwrap_or_default() };
-            let too_wide = Rejection::LedgerTooWide(purse.member, purse.currency);
-            after
-                .fits_a_row()
-                .then_some(Valuation { purse, gains, required, relief })
-                .ok_or(too_wide)
-        });
-        Ok((valuations.collect::<Result<_, _>>()?, valuer.quotes.notices()))
-    }
-}
-
-impl Valuer<'_> {
-    /// One with a leg that expires now, or that cannot be priced, is left to its legs.
-    fn value_combination(&mut self, combination: &Combination) -> Result<(), Overflow> {
-        let (books, ties) = (self.books, combination.ties());
-        let mut legs = Vec::new();
-        for ((_, series, side), lots) in ties {
-            let priced =
-                self.quotes.terms(series)?.margin.as_ref().and_then(|margin| margin.as_ref().ok());
-            let product = books.products.get(series.contract.product);
-            let leg =
-                |(product, &(quote, per_lot))| Leg { product, series, side, lots, quote, per_lot };
-            legs.extend(product.zip(priced).map(leg));
-        }
-        let (&[first, second], Some(member)) =
-            (&legs[..], books.member_of(combination.account.fcm))
-        else {
-            return Ok(());
-        };
-        let pays_c = books
-            .holder(combination.holders[1])
-            .is_some_and(|holder| holder.identity.pays_straddle_surcharge());
-        match books.margins.combined([first, second], pays_c, Level::Clearing) {
-            Ok(required) => {
-                let purse = Purse { member, currency: second.product.currency };
-                self.ledgers.entry(purse).or_default().required.add(required)?;
-            }
-            Err(LotError::NoRow(product, component)) => {
-                self.lacks.insert(Lack::Margin(product, component));
-            }
-            Err(_) => return Err(Overflow),
-        }
-        for (holding, lots) in ties {
-            let counted = self.combined.entry(holding).or_default();
-            *counted = counted.plus(lots)?;
-        }
-        Ok(())
+    /// Every live series that has a price and a margin, at the latest prices.
+    pub fn quotes(&self) -> Vec<Quoted> {
+        Quotes::at_any_price(self).all()
     }
 
-    fn value_account(
-        &mut self,
-        member: MemberId,
-        id: AccountId,
-        account: &Account,
-    ) -> Result<(), Overflow> {
-        let mut holdings = Vec::with_capacity(account.positions.len());
-        for (series, position) in &account.positions {
-            holdings.extend(self.value_position(member, id, *series, position)?);
-        }
-        for item in itemise(&holdings)? {
-            let ledger = self.ledgers.entry(Purse { member, currency: item.currency }).or_default();
-            ledger.required.add(item.required)?;
-            ledger.relief.add(item.relief)?;
-        }
-        Ok(())
+    /// Today's parameters of portfolio margin: those imported or, without any, those that the
+    /// margin table and the latest prices give.
+    pub fn portfolio_parameters(&self) -> Result<Arc<Parameters>, Rejection> {
+        self.parameters_for(&mut Quotes::at_any_price(self))
     }
 
-    /// Posts the position's gains, and gives those of its lots that still need margin.
-    fn value_position(
-        &mut self,
-        member: MemberId,
-        account: AccountId,
-        series: Series,
-        position: &Position,
-    ) -> Result<Option<Holding>, Overflow> {
-        let open = position.has_lots_before_expiry();
-        if series.strike.is_some() && !open {
-            return Ok(None);
-        }
-        let Terms { currency, worth, margin } = self.quotes.terms(series)?;
-        match worth {
-            Ok(worth) => {
-                let ledger = self.ledgers.entry(Purse { member, currency: *currency }).or_default();
-                post_gains(&mut ledger.gains, *worth, position)?;
+    fn parameters_for(&self, quotes: &mut Quotes<'_>) -> Result<Arc<Parameters>, Rejection> {
+        Ok(match &self.parameters {
+            Some(imported) => Arc::clone(imported),
+            None => {
+                Parameters::build(self.day, &self.products, &self.margins, &quotes.all())?.into()
             }
-            Err(lack) => drop(self.lacks.insert(*lack)),
-        }
-        let alone = |side| {
-            position
-                .balance(side)
-                .above(self.combined.get(&(account, series, side)).copied().unwrap_or_default())
-        };
-        Ok(match margin.as_ref().filter(|_| open) {
-            Some(Ok((_, per_lot))) => Some(Holding {
-                series,
-                long: alone(Side::Buy),
-                short: alone(Side::Sell),
-                per_lot: *per_lot,
-            }),
-            Some(Err(lacks)) => {
-                self.lacks.extend(lacks);
-                None
-            }
-            None => None,
         })
     }
+
+    /// Values the books as they stand at `stage`: products whose round is settled by then at
+    /// their settlement and final prices, and the others at the latest prices there are. The
+    /// results of each account are kept for `rounds`.
+    pub(crate) fn value(&self, stage: Stage, rounds: &[Round]) -> Result<Valued, Rejection> {
+        let (valuer, mut notices) = Valuer::new(self, stage, !rounds.is_empty())?;
+        let (rows, first) = valuer.value_all(rounds.contains(&Round::First))?;
+        drop(valuer);
+        let (valuations, margins) = self.add_up(&rows)?;
+        if !margins.offshore.is_empty() && self.ratio(Currency::Usd, Currency::Twd).is_none() {
+            notices.push(Notice::OffshoreWithoutRate);
+        }
+
+        let mut second = Vec::new();
+        if rounds.contains(&Round::Second) {
+            let before = if rounds.contains(&Round::First) { &first } else { &self.rounds.first };
+            second = differences(before, &rows);
+        }
+        let mut events = vec![Event::Valued(valuations), Event::Margined(margins)];
+        for (round, results) in [(Round::First, first), (Round::Second, second)] {
+            let parts = results.chunks(EVENT_ROWS);
+            events.extend(parts.map(|part| Event::RoundReported(round, part.to_vec())));
+        }
+        Ok(Valued { events, notices })
+    }
+
+    fn add_up(&self, rows: &[Row]) -> Result<(Vec<Valuation>, Margins), Rejection> {
+        let (mut ledgers, mut margins) = (BTreeMap::<Purse, Outcome>::new(), Margins::default());
+        for own in rows.chunk_by(|one, other| one.result.account.fcm == other.result.account.fcm) {
+            let fcm = own[0].result.account.fcm;
+            let Some(member) = self.member_of(fcm) else { continue };
+            for row in own {
+                let RoundResult { currency, outcome, .. } = row.result;
+                ledgers.entry(Purse { member, currency }).or_default().add(&outcome)?;
+                margins.count(row)?;
+            }
+        }
+        let valuations = ledgers.into_iter().map(|(purse, outcome)| {
+            let Outcome { gains, strategy: required, relief, portfolio, .. } = outcome;
+            let before = self.ledger(purse).unwrap_or_default();
+            let fits = Ledger { gains, required, relief, portfolio, ..before }.fits_a_row();
+            let too_wide = Rejection::LedgerTooWide(purse.member, purse.currency);
+            fits.then_some(Valuation { purse, gains, required, relief }).ok_or(too_wide)
+        });
+        Ok((valuations.collect::<Result<_, _>>()?, margins))
+    }
 }
 
-/// Each kind of gain nets within the account and series before it goes to its column.
-///
-/// Transfers play no part: lots move at the settlement price, so the day's gain stays where it
-/// arose.
-fn post_gains(gains: &mut Gains, worth: Worth, position: &Position) -> Result<(), Overflow> {
-    match worth {
-        Worth::Future { now, yesterday, expires } => {
-            let Position { long, short, net_cost, .. } = position;
-            let held = i64::from(long.previous) - i64::from(short.previous);
-            let on_held = now.minus(yesterday)?.times(held)?;
-            let on_traded = now.times(long.acquired() - short.acquired())?.minus(*net_cost)?;
-            if expires {
-                return gains.expiry.post(Money::sum([on_held, on_traded])?);
-            }
-            gains.position.post(on_held)?;
-            gains.trade.post(on_traded)
+impl Margins {
+    fn count(&mut self, &Row { result, initial, is_offshore }: &Row) -> Result<(), Overflow> {
+        let RoundResult { account, currency, outcome } = result;
+        let due = Due { clearing: outcome.portfolio, initial };
+        if is_offshore && currency == Currency::Twd && outcome.strategy.scaled() > 0 {
+            self.offshore.insert(account, outcome.strategy);
         }
-        Worth::ExpiringOption { exercise } => {
-            gains.option_expiry.post(exercise.times(position.net())?)
+        if due == Due::default() {
+            return Ok(());
         }
-        Worth::LiveOption => Ok(()),
+        let firm = self.firms.entry((account.fcm, currency)).or_default();
+        if is_offshore { firm.offshore.add(due) } else { firm.onshore.add(due) }
     }
+}
+
+/// The results that turn `before` into `after`. Both are in order.
+fn differences(before: &[RoundResult], after: &[Row]) -> Vec<RoundResult> {
+    let mut before = before.iter().peekable();
+    let gone = |old: &RoundResult| RoundResult { outcome: Outcome::default(), ..*old };
+    let mut changes = Vec::new();
+    for Row { result: new, .. } in after {
+        changes
+            .extend(std::iter::from_fn(|| before.next_if(|old| old.key() < new.key())).map(gone));
+        let old = before.next_if(|old| old.key() == new.key()).map(|old| old.outcome);
+        changes.extend((old.unwrap_or_default() != new.outcome).then_some(*new));
+    }
+    changes.extend(before.map(gone));
+    changes
 }

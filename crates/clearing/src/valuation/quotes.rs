@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use twclear_margin::{Component, Level, LotMargin, Quote};
-use twclear_market::{Currency, Kind, Money, Overflow, Price, Product, Series};
+use twclear_margin::portfolio::Quoted;
+use twclear_margin::{Component, Leg, Level, LotMargin, Quote};
+use twclear_market::{Kind, Lots, Money, Overflow, Price, Product, Series, Side};
 
 use crate::prices::Prices;
 use crate::{Books, Lack, Notice, PriceOf, Stage};
@@ -24,7 +25,6 @@ type Margin = Result<(Quote, LotMargin), Vec<Lack>>;
 
 /// The terms of one lot, or what they lack.
 pub(super) struct Terms {
-    pub(super) currency: Currency,
     pub(super) worth: Result<Worth, Lack>,
     /// `None` for a lot that expires now.
     pub(super) margin: Option<Margin>,
@@ -52,7 +52,38 @@ impl<'a> Quotes<'a> {
     }
 
     pub(crate) fn per_lot(&mut self, series: Series) -> Option<LotMargin> {
-        Some(self.terms(series).ok()?.margin.as_ref()?.as_ref().ok()?.1)
+        Some(self.priced(series)?.1)
+    }
+
+    /// `None` for a series that expires now, or lacks a price or a margin.
+    pub(crate) fn leg(&mut self, series: Series, side: Side, lots: Lots) -> Option<Leg<'a>> {
+        let (quote, per_lot) = self.priced(series)?;
+        let product = self.books.products.get(series.contract.product)?;
+        Some(Leg { product, series, side, lots, quote, per_lot })
+    }
+
+    /// The series asked about so far, and every other that is live and has a price.
+    pub(super) fn all(&mut self) -> Vec<Quoted> {
+        let books @ Books { prices, previous_prices, last_traded, .. } = self.books;
+        let is_live = |series: &Series| {
+            let product = books.products.get(series.contract.product);
+            product.is_some_and(|product| !books.has_expired(product, series.contract))
+        };
+        let known =
+            prices.series().chain(previous_prices.series()).chain(last_traded.keys().copied());
+        let all: BTreeSet<_> = known.filter(is_live).chain(self.terms.keys().copied()).collect();
+        let quoted = |series: Series| {
+            let Leg { product, quote, .. } = self.leg(series, Side::Buy, Lots::ZERO)?;
+            let last_day = books.last_day(product, series.contract);
+            let ends_today = books.expires_today(product, series.contract).then_some(books.day);
+            let days_left = ends_today.or(last_day).map(|last_day| books.day.days_until(last_day));
+            Some(Quoted::new(series, quote, days_left))
+        };
+        all.into_iter().filter_map(quoted).collect()
+    }
+
+    fn priced(&mut self, series: Series) -> Option<(Quote, LotMargin)> {
+        self.terms(series).ok()?.margin.as_ref()?.as_ref().ok().copied()
     }
 
     pub(super) fn notices(&self) -> Vec<Notice> {
@@ -70,11 +101,7 @@ impl<'a> Quotes<'a> {
     fn work_out(&mut self, series: Series) -> Result<Terms, Overflow> {
         let books = self.books;
         let Some(product) = books.products.get(series.contract.product) else {
-            return Ok(Terms {
-                currency: Currency::Twd,
-                worth: Err(Lack::Price(series)),
-                margin: None,
-            });
+            return Ok(Terms { worth: Err(Lack::Price(series)), margin: None });
         };
         let expires = self.settles(product) && books.expires_today(product, series.contract);
         let price = if expires {
@@ -90,7 +117,7 @@ impl<'a> Quotes<'a> {
             Err(lack) => Err(lack),
         };
         let margin = if expires { None } else { Some(self.margin(product, series, price)?) };
-        Ok(Terms { currency: product.currency, worth, margin })
+        Ok(Terms { worth, margin })
     }
 
     /// Whether the product's prices must be today's, and final.

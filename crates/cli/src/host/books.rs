@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use twclear_clearing::{Books, Purse, Stage};
+use twclear_clearing::{Books, Method, Stage};
 use twclear_host::{House, ImportKind, ImportOptions, ImportReport, ReplayOptions};
 use twclear_market::{Day, Money, Side};
 use twclear_tables::write::{Column, Table, Value};
@@ -147,10 +147,12 @@ pub(crate) struct Step {
 #[derive(clap::Subcommand, Clone, Copy)]
 #[command(subcommand_value_name = "STEP", subcommand_help_heading = "Steps")]
 enum Name {
-    /// Revalue at the latest prices; any number of times.
+    /// Revalue at the latest prices, and broadcast margin calls; any number of times.
     Mark,
     /// Take no more trades.
     CloseTrading,
+    /// Take no more same-day withdrawals or conversions (提領結帳).
+    CloseWithdrawals,
     /// Settle and expire the first round's products (第一盤).
     #[command(name = "settle-1")]
     Settle1,
@@ -172,6 +174,7 @@ impl Step {
         let step = match self.step {
             Name::Mark => twclear_host::Step::Mark,
             Name::CloseTrading => twclear_host::Step::CloseTrading,
+            Name::CloseWithdrawals => twclear_host::Step::CloseWithdrawals,
             Name::Settle1 => twclear_host::Step::SettleFirstRound,
             Name::Settle2 => twclear_host::Step::SettleSecondRound,
             Name::SettleFunds => twclear_host::Step::SettleFunds,
@@ -230,13 +233,25 @@ impl Status {
             ("required_margin", "應存有保證金"),
             ("withdrawable", "可提領"),
             ("call", "應追繳"),
+            ("portfolio_margin", "整戶風險應存有保證金"),
+            ("portfolio_call", "整戶風險應追繳"),
         ];
         let amounts = amounts.map(|(english, chinese)| Column::number(english, chinese));
         let mut table = Table::new("members", texts.into_iter().chain(amounts));
         for member in books.members() {
-            for (currency, ledger) in books.ledgers(member) {
-                let cover = books.cover(Purse { member, currency })?;
-                let amounts = [ledger.equity()?, ledger.required, cover.withdrawable, cover.call];
+            let strategy = books.funds(member, Method::Strategy)?;
+            let portfolio = books.funds(member, Method::Portfolio)?;
+            // Portfolio margin has every currency that strategy margin has, and may have USD too.
+            for (currency, by_portfolio) in portfolio.balances() {
+                let (balance, cover) = (strategy.balance(currency), strategy.cover(currency)?);
+                let amounts = [
+                    balance.total_equity()?,
+                    balance.required,
+                    cover.withdrawable,
+                    cover.call,
+                    by_portfolio.required,
+                    portfolio.cover(currency)?.call,
+                ];
                 let amounts = amounts.map(|amount: Money| Value::decimal(amount.scaled(), 2));
                 table.push(
                     [member.as_str().into(), currency.code().into()].into_iter().chain(amounts),

@@ -1,6 +1,7 @@
 //! `twclear host`: running the clearing house.
 
 mod books;
+mod export;
 mod members;
 mod serve;
 
@@ -37,6 +38,8 @@ pub(crate) enum Command {
     Verify(books::Verify),
     /// Show the business day, how far it has got, and each member's equity and margin.
     Status(books::Status),
+    /// Write out what the host holds.
+    Export(export::Export),
     /// Change one of the host's settings.
     Set {
         /// The host's folder.
@@ -77,6 +80,7 @@ impl Command {
             Self::Serve(serve) => serve.run(),
             Self::Verify(verify) => verify.run(),
             Self::Status(status) => status.run(),
+            Self::Export(export) => export.run(),
             Self::Set { dir, setting, value } => {
                 House::open(&dir)?.check_account_digits(value == "on")?;
                 Ok(say!("{setting} is {value}")?)

@@ -85,6 +85,16 @@ fn four_days_of_july_2018_give_every_expected_row_over_tcp() {
         }
 
         site.ok("host step H next-day");
+        // A head office's four characters stand for its own trading too.
+        let offices = members.iter().filter(|member| member.ends_with("000"));
+        assert_rows(&site, day, "0304", &offices.flat_map(|member| ask(member, "0304")).collect());
+        let taxes = format!("0311 trade_date={} query_kind=0", day.replace('-', ""));
+        assert_rows(
+            &site,
+            day,
+            "0311",
+            &firms.iter().flat_map(|it| ask(&it["fcm"], &taxes)).collect(),
+        );
         let fees = rows_of(
             &std::fs::read_to_string(site.path(&format!("acceptance/expected/{day}/0304.csv")))
                 .unwrap(),

@@ -33,6 +33,8 @@ enum May {
     Company,
     /// Only a member asks, about its own accounts.
     Members,
+    /// It is about nobody, and only a member asks.
+    AnyMember,
     /// It is about nobody.
     Anyone,
 }
@@ -43,8 +45,11 @@ const PAIR: &str = "from_account=1000001 to_account=1000002 month=201808 side=B 
 const FORM: &str = "account=1000003 identity=1 birth_date=19800101 id_number=A123456789 phone=0212345678 \
     registered_address=臺北市範例路一號 statement_address=臺北市範例路一號 contact=範例 contact_phone=0212345678 office=9A00 name=範例";
 
+/// In place of a transaction: the requests after it need positions to be settled.
+const SETTLE: &str = "settle-2";
+
 /// Changes stand before the queries that list them. Those marked `true` never come from a branch.
-const REQUESTS: [(&str, May, bool, &[&str]); 34] = [
+const REQUESTS: &[(&str, May, bool, &[&str])] = &[
     ("0305", May::Branches, false, &[FORM]),
     (
         "0307",
@@ -105,6 +110,29 @@ const REQUESTS: [(&str, May, bool, &[&str]); 34] = [
     ("0517", May::Members, false, &[]),
     ("0702", May::Members, false, &[]),
     ("0704", May::Members, false, &[]),
+    ("0304", May::Members, false, &[]),
+    ("0601", May::Members, false, &[]),
+    ("0602", May::Members, false, &[]),
+    ("0604", May::Members, false, &[]),
+    ("0606", May::Members, false, &[]),
+    ("0701", May::Members, false, &[]),
+    ("0706", May::Members, false, &[]),
+    ("0708", May::Members, false, &[]),
+    ("0709", May::Members, false, &[]),
+    ("0711", May::Members, false, &[]),
+    ("0712", May::Members, false, &[]),
+    ("0717", May::Members, false, &[]),
+    ("0718", May::Members, false, &[]),
+    ("0309", May::Branches, false, &["trade_date=20180716 query_kind=0"]),
+    ("0311", May::Branches, false, &["trade_date=20180716 query_kind=0"]),
+    ("0707", May::Cleared, false, &[]),
+    ("0710", May::Cleared, false, &[]),
+    ("0713", May::Cleared, false, &[]),
+    ("0715", May::AnyMember, false, &[]),
+    (SETTLE, May::Anyone, false, &[]),
+    ("0605", May::AnyMember, false, &["query_kind=1"]),
+    ("0705", May::AnyMember, false, &["query_kind=1"]),
+    ("0716", May::Cleared, false, &["round=01"]),
 ];
 
 const DENIALS: [u32; 6] = [26002, 26005, 26018, 26029, 26034, 26044];
@@ -119,6 +147,7 @@ fn may(rule: May, never_from_a_branch: bool, caller: &str, (fcm, member): (&str,
             May::Cleared => own || caller == member,
             May::Company => own || (kin && caller.ends_with("999")),
             May::Members => own && is_member(caller),
+            May::AnyMember => is_member(caller),
             May::Anyone => true,
         }
 }
@@ -143,13 +172,14 @@ fn market() -> Site {
         for_each_firm(TRADES_HEADER, &rows.iter().map(String::as_str).collect::<Vec<_>>())
     };
     let accounts =
-        ["FCM,1000001,1,A123456789", "FCM,1000002,1,A123456789", "FCM,1000009,1,A800000014"];
+        ["FCM,1000001,1,A123456789", "FCM,1000002,1,A123456789", "FCM,1000009,J,A800000014"];
     for (kind, rows) in [
         ("firms", for_each_firm("fcm,member\n", &["FCM,MEMBER"])),
         ("accounts", for_each_firm("fcm,account,identity,id_number\n", &accounts)),
         (
             "margins",
-            "product,clearing,maintenance,initial\nTX,4,4,4\nMTX,1,1,1\nCDF,10%,10%,10%\n"
+            "product,value,clearing,maintenance,initial\nTX,,4,4,4\nMTX,,1,1,1\nCDF,,10%,10%,10%\n\
+             TXO,A,1,1,1\nTXO,B,1,1,1\n"
                 .to_owned(),
         ),
         ("dividends", "product,effective_date,record_date\nCDF,20180717,20180723\n".to_owned()),
@@ -167,6 +197,13 @@ fn market() -> Site {
         ("TXO,201808,C,10800,B,9,1,0", "TXO,201808,C,10800,S,9,1,0"),
     ];
     site.import("trades", trades(&today)).assert_ok();
+    let prices = "product,month,right,strike,price\nCDF,201808,,,220\nTX,201808,,,1\nMTX,201808,,,1\n\
+                  TXO,201808,C,10800,1\n";
+    site.import("prices", prices).assert_ok();
+    let cash = for_each_firm("reference,member,currency,amount\n", &["1,MEMBER,TWD,900"]);
+    site.import("cash", cash).assert_ok();
+    let header = "reference,member,from,to,amount,rate\n";
+    site.import("conversions", for_each_firm(header, &["1,MEMBER,TWD,USD,300,30"])).assert_ok();
     site
 }
 
@@ -207,7 +244,11 @@ fn no_caller_sees_or_changes_what_is_anothers() {
     let mut clients: Vec<_> = callers.map(sign_on).collect();
     let mut house = House::open(&site.path("H")).unwrap();
 
-    for (code, rule, never_from_a_branch, fields) in REQUESTS {
+    for (code, rule, never_from_a_branch, fields) in REQUESTS.iter().copied() {
+        if code == SETTLE {
+            site.ok("host step H settle-2");
+            continue;
+        }
         let transaction = catalog::find(code).unwrap();
         for (caller, client) in &mut clients {
             let allowed = |firm| may(rule, never_from_a_branch, caller, firm);
@@ -215,7 +256,7 @@ fn no_caller_sees_or_changes_what_is_anothers() {
                 FIRMS.into_iter().filter(|(fcm, member)| rule != May::Members || fcm == member)
             {
                 // Four characters name both of a member's accounts, and the rows show whose came.
-                let shares_a_code = code == "0103"
+                let shares_a_code = ["0103", "0304"].contains(&code)
                     && FIRMS.iter().any(|it| it.0[..4] == firm.0[..4] && allowed(*it));
                 let what = format!("{code} from {caller} about {}", firm.0);
                 let before = house.books().unwrap().clone();
@@ -285,6 +326,6 @@ fn every_transaction_that_is_served_has_its_rights_tested() {
     });
     assert_eq!(
         served.collect::<BTreeSet<_>>(),
-        REQUESTS.iter().map(|request| request.0.to_owned()).collect()
+        REQUESTS.iter().map(|request| request.0.to_owned()).filter(|code| code != SETTLE).collect()
     );
 }

@@ -2,8 +2,7 @@
 //! 0512), and the futures that pair by themselves (0513).
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Books, CombinationKind, CombinedLots, Combiner, Legs, Reach};
-use twclear_messages::codes as wire;
+use twclear_clearing::{CombinedLots, Combiner, Legs, Reach};
 use twclear_messages::combinations::{
     AccountCombination, AccountCombinationsRequest, AdjustCombinationsRequest,
     CombinationAdjustment, CombinationAdjustmentsRequest, CombinationChange, FcmCombination,
@@ -11,16 +10,12 @@ use twclear_messages::combinations::{
 };
 use twclear_messages::{ReplyCode, Request, pieces};
 
-use super::fields::{self, futures_of, wire, wire_currency, wire_holder, wire_series, wire_side};
+use super::amounts::wire_currency;
+use super::fields::{
+    self, KINDS, futures_of, wire, wire_holder, wire_legs, wire_series, wire_side,
+};
 use super::scope::{Accounts, account_or_all};
 use super::{Call, Done, Handled};
-
-const KINDS: [(wire::CombinationKind, CombinationKind); 4] = [
-    (wire::CombinationKind::SLASH, CombinationKind::Spread),
-    (wire::CombinationKind::COLON, CombinationKind::Straddle),
-    (wire::CombinationKind::HYPHEN, CombinationKind::Conversion),
-    (wire::CombinationKind::ASTERISK, CombinationKind::Covered),
-];
 
 /// Each record is read again by itself, so that a bad field costs only its own row.
 pub(super) fn change(
@@ -160,15 +155,6 @@ pub(super) fn pairs(
         });
     }
     Ok(call.showing(rows, member))
-}
-
-fn wire_legs(books: &Books, legs: Legs) -> pieces::Legs {
-    let sign = KINDS.iter().find(|(_, kind)| *kind == legs.kind).map(|(sign, _)| *sign);
-    pieces::Legs {
-        first: wire_series(books, legs.first),
-        combination_kind: sign.unwrap_or_default(),
-        second: wire_series(books, legs.second),
-    }
 }
 
 fn combined([bought, sold]: CombinedLots) -> pieces::Combined {

@@ -4,18 +4,17 @@ use std::fmt::{Display, Write};
 use std::str::FromStr;
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Books, Pick, SeriesFilter};
+use twclear_clearing::{Books, CombinationKind, Legs, Pick, SeriesFilter};
 use twclear_market::{
-    AccountId, Contract, Currency, Day, MemberId, Money, ProductCode, Rate, Right, Series, Side,
-    Strike, TimeOfDay, date_number,
+    AccountId, Contract, Day, MemberId, ProductCode, Right, Series, Side, Strike, TimeOfDay,
+    date_number,
 };
 use twclear_messages::{ReplyCode, codes as wire, pieces};
-use twclear_record::Decimal;
 
 use super::Call;
 
 /// A value of the books as the field that shows it. Their ids are made to fit those fields.
-pub(super) fn wire<Field: FromStr + Default>(value: impl Display) -> Field {
+pub(crate) fn wire<Field: FromStr + Default>(value: impl Display) -> Field {
     let mut text = String::with_capacity(8);
     write!(text, "{value}").ok().and_then(|()| text.parse().ok()).unwrap_or_default()
 }
@@ -26,25 +25,13 @@ pub(super) fn strict<T: FromStr>(text: &str, otherwise: ReplyCode) -> Result<T, 
     text.parse().map_err(|_| otherwise)
 }
 
-pub(super) fn amount(money: Money) -> Decimal {
-    Decimal::new(money.scaled(), 2)
-}
-
-pub(super) fn wire_currency(currency: Currency) -> wire::Currency {
-    wire(currency.digit())
-}
-
-pub(super) fn rate(rate: Rate) -> Decimal {
-    Decimal::new(rate.scaled(), 8)
-}
-
 pub(super) fn day(date: wire::Date) -> Result<Day, ReplyCode> {
     require(date == wire::Date::BLANK || date_number(date.as_str()).is_some(), codes::BAD_DATE)?;
     // A date in a year that the books cannot have is still a date.
     strict(date.as_str(), ReplyCode::NO_DATA)
 }
 
-pub(super) fn wire_time(time: TimeOfDay) -> wire::Time {
+pub(crate) fn wire_time(time: TimeOfDay) -> wire::Time {
     let [hour, minute, second] = time.parts();
     wire::Time::from_hms(hour, minute, second).unwrap_or_default()
 }
@@ -82,6 +69,22 @@ pub(super) fn wire_series(books: &Books, series: Series) -> pieces::Series {
     }
 }
 
+pub(super) const KINDS: [(wire::CombinationKind, CombinationKind); 4] = [
+    (wire::CombinationKind::SLASH, CombinationKind::Spread),
+    (wire::CombinationKind::COLON, CombinationKind::Straddle),
+    (wire::CombinationKind::HYPHEN, CombinationKind::Conversion),
+    (wire::CombinationKind::ASTERISK, CombinationKind::Covered),
+];
+
+pub(super) fn wire_legs(books: &Books, legs: Legs) -> pieces::Legs {
+    let sign = KINDS.iter().find(|(_, kind)| *kind == legs.kind).map(|(sign, _)| *sign);
+    pieces::Legs {
+        first: wire_series(books, legs.first),
+        combination_kind: sign.unwrap_or_default(),
+        second: wire_series(books, legs.second),
+    }
+}
+
 impl Call<'_> {
     /// A quantity, which may be negative.
     pub(super) fn lots(&self, lots: i64) -> Result<i32, ReplyCode> {
@@ -106,6 +109,14 @@ impl Call<'_> {
             month: pick(month == wire::Month::ALL, || strict(month.as_str(), codes::BAD_SERIES))?,
             strike_digits: pick(strike == wire::Strike::ALL, || strike_digits(strike))?,
         })
+    }
+
+    /// A product field that may be 9999999, which gives `None`.
+    pub(super) fn product_filter(
+        &self,
+        product: wire::ProductCode,
+    ) -> Result<Option<ProductCode>, ReplyCode> {
+        (product != wire::ProductCode::ALL).then(|| self.product(product)).transpose()
     }
 
     pub(super) fn series(&self, named: pieces::Series) -> Result<Series, ReplyCode> {

@@ -5,13 +5,21 @@
 
 mod accounts;
 mod adjustments;
+pub(crate) mod amounts;
 mod closes;
 mod combinations;
-mod fields;
+mod conversions;
+mod dues;
+pub(crate) mod fields;
 mod funds;
+mod margin;
 mod notices;
 mod positions;
+mod products;
+#[cfg(test)]
+mod properties;
 mod scope;
+mod twd_funds;
 
 use twclear_clearing::codes::{self, require};
 use twclear_clearing::{Books, Event, Stage};
@@ -55,9 +63,9 @@ impl Call<'_> {
         Done::showing(data, u8::from(self.books.stage() >= Stage::PositionsSettled), member)
     }
 
-    /// The 結帳記號 of a reply about funds.
-    fn funds_status(&self) -> u8 {
-        if self.books.stage() >= Stage::FundsSettled { 4 } else { 3 }
+    /// A reply whose 結帳記號 says whether funds are settled.
+    fn showing_funds<Data>(&self, data: Data, member: MemberId) -> Done<Data> {
+        Done::showing(data, if self.books.stage() >= Stage::FundsSettled { 4 } else { 3 }, member)
     }
 }
 
@@ -160,6 +168,28 @@ const HANDLERS: &[Handler] = &[
     |incoming| incoming.offer(adjustments::adjust_day_trade),
     |incoming| incoming.offer(funds::ledger),
     |incoming| incoming.offer(funds::balance),
+    |incoming| incoming.offer(dues::fees),
+    |incoming| incoming.offer(dues::taxes_in_twd),
+    |incoming| incoming.offer(dues::taxes),
+    |incoming| incoming.offer(margin::in_twd),
+    |incoming| incoming.offer(twd_funds::ledger),
+    |incoming| incoming.offer(twd_funds::balance),
+    |incoming| incoming.offer(products::margins_in_twd),
+    |incoming| incoming.offer(twd_funds::covered_call_ledger),
+    |incoming| incoming.offer(margin::by_strategy),
+    |incoming| incoming.offer(products::margins),
+    |incoming| incoming.offer(conversions::between_twd_and_usd),
+    |incoming| incoming.offer(margin::of_offshore_accounts),
+    |incoming| incoming.offer(margin::by_portfolio),
+    |incoming| incoming.offer(funds::portfolio_ledger),
+    |incoming| incoming.offer(margin::of_firm),
+    |incoming| incoming.offer(funds::currency_balances),
+    |incoming| incoming.offer(conversions::all),
+    |incoming| incoming.offer(margin::of_firm_with_foreign_parts),
+    |incoming| incoming.offer(products::states),
+    |incoming| incoming.offer(margin::by_round),
+    |incoming| incoming.offer(funds::currency_ledger),
+    |incoming| incoming.offer(funds::portfolio_currency_ledger),
 ];
 
 impl Incoming<'_> {

@@ -8,7 +8,8 @@ use twclear_messages::information::{
     ExchangeRate, InterestRate, Notice, NoticesRequest, Rates, RatesRequest,
 };
 
-use super::fields::{self, rate, wire, wire_currency, wire_time};
+use super::amounts::{rate, wire_currency};
+use super::fields::{self, wire, wire_time};
 use super::{Call, Done, Handled};
 
 /// The serial number that C06 gives the state of settlement.

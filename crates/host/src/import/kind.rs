@@ -39,6 +39,12 @@ pub enum ImportKind {
     Defaulters,
     /// The banks that keep the register of government bonds.
     BondBanks,
+    /// Money that the exchange converted for members.
+    Conversions,
+    /// The day's fees for adjusting and transferring positions.
+    Fees,
+    /// Today's parameters of portfolio margin, in SPAN XML 4.00.
+    Span,
 }
 
 /// A name that is not that of an [`ImportKind`].
@@ -66,6 +72,9 @@ impl ImportKind {
         Self::Dividends,
         Self::Defaulters,
         Self::BondBanks,
+        Self::Conversions,
+        Self::Fees,
+        Self::Span,
     ];
 
     /// Its name on the command line.
@@ -87,6 +96,9 @@ impl ImportKind {
             Self::Dividends => "dividends",
             Self::Defaulters => "defaulters",
             Self::BondBanks => "bond-banks",
+            Self::Conversions => "conversions",
+            Self::Fees => "fees",
+            Self::Span => "span",
         }
     }
 }

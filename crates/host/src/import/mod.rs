@@ -5,6 +5,7 @@ pub(crate) mod cells;
 mod kind;
 mod margins;
 mod news;
+mod parameters;
 mod parties;
 mod prices;
 mod products;
@@ -100,6 +101,9 @@ impl House {
             ImportKind::Dividends => self.run(news::Dividends, &files, options),
             ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
             ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
+            ImportKind::Conversions => self.run(cash::Conversions, &files, options),
+            ImportKind::Fees => self.run(cash::Fees, &files, options),
+            ImportKind::Span => self.import_parameters(&files),
         }
     }
 
@@ -138,7 +142,9 @@ impl House {
             return Err(match books.decide(command) {
                 Err(Rejection::Rows(mut faults)) => {
                     // The deposit that covers a withdrawal may be among the rows that were not read.
-                    faults.retain(|fault| !matches!(fault.cause, Cause::BeyondWithdrawable(_)));
+                    faults.retain(|fault| {
+                        !matches!(fault.cause, Cause::BeyondWithdrawable(_) | Cause::BeyondCash(..))
+                    });
                     place(faults, problems)
                 }
                 _ => problems.into(),
@@ -241,6 +247,8 @@ fn column_name(field: Field) -> &'static str {
         Field::Strike => "strike",
         Field::Text => "text",
         Field::TradeId => "trade_id",
+        Field::From => "from",
+        Field::To => "to",
         _ => "",
     }
 }

@@ -8,15 +8,6 @@ use crate::fault::Fault;
 use crate::script::{Action, Operation, Source};
 use crate::syntax::{Statement, Word};
 
-const STEPS: [(&str, Step); 6] = [
-    ("mark", Step::Mark),
-    ("close-trading", Step::CloseTrading),
-    ("settle-1", Step::SettleFirstRound),
-    ("settle-2", Step::SettleSecondRound),
-    ("settle-funds", Step::SettleFunds),
-    ("next-day", Step::NextDay(None)),
-];
-
 const IMPORT_FORM: &str = "import KIND [FILE] [no-check-digits]";
 const TRADE_FORM: &str = "trade FIRM/ACCOUNT buys LOTS PRODUCT MONTH [C|P STRIKE] at PRICE from \
                           FIRM/ACCOUNT` or `… sells … to …";
@@ -90,10 +81,10 @@ impl Compiler<'_> {
     pub(super) fn step(&mut self, statement: &Statement) -> Result<(), Fault> {
         let step = match only_words(statement)? {
             [name, day] if name.is("next-day") => Some(Step::NextDay(Some(parse(day)?))),
-            [name] => STEPS.iter().find(|(known, _)| name.is(known)).map(|(_, step)| *step),
+            [name] => Step::ALL.iter().copied().find(|step| name.is(step.name())),
             _ => None,
         };
-        let names = STEPS.map(|(name, _)| name).join(", ");
+        let names = Step::ALL.iter().map(|step| step.name()).collect::<Vec<_>>().join(", ");
         let unknown = || statement.place().fault(format!("the steps are {names} [DATE]"));
         self.operate(statement, Operation::Step(step.ok_or_else(unknown)?));
         Ok(())

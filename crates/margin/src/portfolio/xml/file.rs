@@ -44,7 +44,9 @@ impl Parameters {
                 return Err(FileError::whole(HTML));
             }
             _ => {
-                return Err(root.fault("this is not a parameter file, which starts with <spanFile>"));
+                return Err(
+                    root.fault("this is not a parameter file, which starts with <spanFile>")
+                );
             }
         }
         let sheet = sheet(&mut stream, root)?;
