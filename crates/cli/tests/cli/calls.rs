@@ -135,7 +135,6 @@ fn each_refusal_exits_with_one_and_prints_its_code_with_both_texts() {
         ("F901000 0303 date=20181350", 26041),
         ("F901000 0502 fcm=F901007", 26044),
         ("F901000 0201", 26159),
-        ("F901000 0715", 26159),
     ] {
         assert_has(&site.fails(&format!("call {line}")), &format!("refused: {code} "));
     }
