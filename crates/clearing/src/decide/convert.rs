@@ -15,9 +15,6 @@ use crate::{
 /// Of a pair, the market prices the currency that comes first here in the other.
 const QUOTING_ORDER: [Currency; 8] = [Eur, Gbp, Aud, Usd, Cny, Hkd, Jpy, Twd];
 
-/// No bank's rate is a tenth away from the reference rate, but an inverted or mistyped one is.
-const PLAUSIBLE_PERCENT: std::ops::RangeInclusive<i64> = 90..=110;
-
 impl Books {
     pub(super) fn convert(&self, orders: Vec<ConversionOrder>) -> Result<Decision, Rejection> {
         let key = |order: &ConversionOrder| (order.member, order.reference);
@@ -80,8 +77,9 @@ impl Books {
         let place = |currency| QUOTING_ORDER.iter().position(|it| *it == currency);
         let (base, quote) = if place(from) < place(to) { (from, to) } else { (to, from) };
         if let Some(reference) = self.ratio(base, quote).and_then(|ratio| ratio.rate().ok()) {
-            let percent = (rate.scaled() * 100).checked_div(reference.scaled());
-            let plausible = percent.is_none_or(|percent| PLAUSIBLE_PERCENT.contains(&percent));
+            // No bank's rate is a tenth away, but an inverted or a mistyped one is.
+            let plausible = rate.scaled().abs_diff(reference.scaled())
+                <= reference.scaled().unsigned_abs() / 10;
             Field::Rate.require(
                 plausible,
                 rate,

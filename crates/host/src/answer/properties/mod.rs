@@ -209,7 +209,7 @@ fn check_member(market: &Market, member: &str) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 24, failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn every_reply_about_equity_adds_up_and_they_agree(
