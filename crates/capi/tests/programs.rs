@@ -1,6 +1,8 @@
 //! Compiles the C programs against both libraries, and runs them against a scripted host.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+#[path = "programs/cobol.rs"]
+mod cobol;
 #[allow(dead_code)]
 #[path = "../../member/tests/member/exchange.rs"]
 mod exchange;

@@ -1,80 +1,136 @@
 //! `twclear catalog`: the transactions, their fields and the reply codes.
 
+use std::path::PathBuf;
+
 use anyhow::{Result, bail};
-use serde_json::{Value as Json, json};
-use twclear_messages::{Framing, Message, ReplyCode, Role, Transaction, catalog};
-use twclear_record::{Field, Layout};
+use twclear_bindings::{self as bindings, Subject, parts, role_name};
+use twclear_messages::{Message, ReplyCode, Transaction, catalog};
 use twclear_tables::write::{Column, Format, Table, Value};
 
 use crate::output::{Output, note, write_bytes};
 
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  twclear catalog 0501
+  twclear catalog --format c -o mts_messages.h
+  twclear catalog 0702 E99 --format copybook -o ledger.cpy")]
 pub(crate) struct Catalog {
     /// A transaction (0501, E01, account-positions), a reply code (26007), or words to look for.
     what: Vec<String>,
     /// List the reply codes.
     #[arg(long, conflicts_with = "what")]
     codes: bool,
-    #[command(flatten)]
-    output: Output,
+    /// table, json, csv, xlsx, c, copybook or markdown. Without it, the extension of -o may choose
+    /// among the first four.
+    #[arg(long, value_parser = form, help_heading = "Output")]
+    format: Option<Form>,
+    /// Write to this file, whole or not at all.
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// Name the columns in Chinese.
+    #[arg(long, help_heading = "Output")]
+    chinese: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Rows(Format),
+    Text(Language),
+}
+
+#[derive(Clone, Copy)]
+enum Language {
+    C,
+    Cobol,
+    Markdown,
+}
+
+fn form(name: &str) -> Result<Form, &'static str> {
+    Ok(match name.to_ascii_lowercase().as_str() {
+        "c" => Form::Text(Language::C),
+        "copybook" => Form::Text(Language::Cobol),
+        "markdown" => Form::Text(Language::Markdown),
+        other => Form::Rows(
+            other.parse().map_err(|_| "choose table, json, csv, xlsx, c, copybook or markdown")?,
+        ),
+    })
 }
 
 impl Catalog {
     pub(crate) fn run(self) -> Result<()> {
+        let format = match self.format {
+            Some(Form::Text(language)) => return self.write(&self.text(language)?),
+            Some(Form::Rows(format)) => Some(format),
+            None => None,
+        };
+        let output = Output { format, output: self.output.clone(), chinese: self.chinese };
+        if let Some(codes) = self.reply_codes() {
+            return output.write(&[codes_table(codes.into_iter())]);
+        }
         let what = self.what.join(" ");
-        let json = self.output.format() == Format::Json;
-        let code = ReplyCode::known().find(|code| code.to_string() == what);
-        if self.codes || code.is_some() {
-            let codes = ReplyCode::known().filter(|known| code.is_none_or(|code| code == *known));
-            return self.output.write(&[codes_table(codes)]);
-        }
-        if what.eq_ignore_ascii_case(catalog::refusal().id()) {
-            return match json {
-                true => self.write_json(&message_json(catalog::refusal())),
-                false => self.output.write(&[fields_table([catalog::refusal()])]),
-            };
-        }
-        if let Some(transaction) = catalog::find(&what).filter(|_| !what.is_empty()) {
-            if json {
-                return self.write_json(&transaction_json(transaction));
+        match (Subject::find(&what), output.format()) {
+            (Some(subject), Format::Json) => self.write(&bindings::json_of(subject)),
+            (None, Format::Json) => self.write(&bindings::json_catalog(&search(&what)?)),
+            (None, _) => output.write(&[transactions_table(&search(&what)?)]),
+            (Some(subject), _) => {
+                if let Subject::Transaction(it) = subject {
+                    let retired = if it.is_retired() { ", retired" } else { "" };
+                    let (code, name) = (it.code(), it.name());
+                    note!("{code} {name}: {} ({}){retired}", it.title(), it.chinese_title());
+                }
+                output.write(&[fields_table(subject.messages())])
             }
-            let retired = if transaction.is_retired() { ", retired" } else { "" };
-            let (code, name) = (transaction.code(), transaction.name());
-            note!(
-                "{code} {name}: {} ({}){retired}",
-                transaction.title(),
-                transaction.chinese_title()
-            );
-            return self.output.write(&[fields_table(
-                transaction.request().into_iter().chain([transaction.reply()]),
-            )]);
         }
-        let found = catalog::search(&what);
-        if found.is_empty() {
-            bail!("nothing in the catalog is called {what:?}; `twclear catalog` lists it all");
-        }
-        if !json {
-            return self.output.write(&[transactions_table(&found)]);
-        }
-        let code = |code: ReplyCode| json!({ "code": code.to_string(), "english": code.english(), "chinese": code.chinese(), "disused": code.is_disused() });
-        self.write_json(&json!({
-            "transactions": found.into_iter().map(transaction_json).collect::<Json>(),
-            "refusal": message_json(catalog::refusal()),
-            "reply_codes": ReplyCode::known().map(code).collect::<Json>(),
-        }))
     }
 
-    fn write_json(&self, document: &Json) -> Result<()> {
-        Ok(write_bytes(self.output.output.as_ref(), format!("{document:#}\n").as_bytes())?)
+    /// The reply codes that are asked for, if that is the question.
+    fn reply_codes(&self) -> Option<Vec<ReplyCode>> {
+        let what = self.what.join(" ");
+        let codes = ReplyCode::known().filter(|code| self.codes || code.to_string() == what);
+        Some(codes.collect::<Vec<_>>()).filter(|codes| !codes.is_empty())
+    }
+
+    fn text(&self, language: Language) -> Result<String> {
+        Ok(match (language, self.reply_codes()) {
+            (Language::Markdown, Some(codes)) => bindings::markdown_of_codes(&codes),
+            (_, Some(_)) => {
+                bail!("reply codes have no layout; `twclear catalog E99` has their message")
+            }
+            (Language::C, None) => bindings::c_header(&self.subjects()?),
+            (Language::Cobol, None) => bindings::copybook(&self.subjects()?),
+            (Language::Markdown, None) => bindings::markdown(&self.subjects()?),
+        })
+    }
+
+    /// Everything, one name, several names, or what a search for the words finds.
+    fn subjects(&self) -> Result<Vec<Subject>> {
+        let what = self.what.join(" ");
+        if what.is_empty() {
+            return Ok(Subject::all());
+        }
+        let several = || self.what.iter().map(|name| Subject::find(name)).collect();
+        let Some(mut named) = Subject::find(&what).map(|one| vec![one]).or_else(several) else {
+            return Ok(search(&what)?.into_iter().map(Subject::Transaction).collect());
+        };
+        // E01 and E02 name one transaction, whose records must not be declared twice.
+        let all = Subject::all();
+        named.sort_by_key(|subject| all.iter().position(|it| it == subject));
+        named.dedup();
+        Ok(named)
+    }
+
+    fn write(&self, text: &str) -> Result<()> {
+        Ok(write_bytes(self.output.as_ref(), text.as_bytes())?)
     }
 }
 
-fn role(transaction: &Transaction) -> &'static str {
-    match transaction.role() {
-        Role::Query => "query",
-        Role::Broadcast => "broadcast",
-        _ => "change",
+fn search(words: &str) -> Result<Vec<&'static Transaction>> {
+    let found = catalog::search(words);
+    if found.is_empty() {
+        bail!("nothing in the catalog is called {words:?}; `twclear catalog` lists it all");
     }
+    Ok(found)
 }
 
 fn text_columns<const N: usize>(names: [(&str, &str); N]) -> [Column; N] {
@@ -92,7 +148,7 @@ fn transactions_table(transactions: &[&Transaction]) -> Table {
     ];
     let mut table = Table::new("transactions", text_columns(columns));
     for it in transactions {
-        let role = if it.is_retired() { "retired" } else { role(it) };
+        let role = if it.is_retired() { "retired" } else { role_name(it) };
         let (code, request) = (it.code(), it.request().map_or("", Message::id));
         table.push(
             [code.as_str(), request, it.reply().id(), role, it.name(), it.chinese_title()]
@@ -116,20 +172,6 @@ fn codes_table(codes: impl Iterator<Item = ReplyCode>) -> Table {
         ]);
     }
     table
-}
-
-/// The layouts of a message, each with what the specification calls that part.
-fn parts(message: &Message) -> Vec<(String, &'static Layout)> {
-    let mut parts = vec![("control".to_owned(), message.control())];
-    parts.extend(message.counter().map(|layout| ("count".to_owned(), layout)));
-    for group in message.groups() {
-        let grouped = message.framing() == Framing::Grouped;
-        parts.push((
-            if grouped { format!("{:02}", group.code()) } else { "body".to_owned() },
-            group.layout(),
-        ));
-    }
-    parts
 }
 
 fn fields_table<'a>(messages: impl IntoIterator<Item = &'a Message>) -> Table {
@@ -161,46 +203,4 @@ fn fields_table<'a>(messages: impl IntoIterator<Item = &'a Message>) -> Table {
         }
     }
     table
-}
-
-fn transaction_json(transaction: &Transaction) -> Json {
-    json!({
-        "code": transaction.code().as_str(),
-        "name": transaction.name(),
-        "title": transaction.title(),
-        "chinese_title": transaction.chinese_title(),
-        "role": role(transaction),
-        "retired": transaction.is_retired(),
-        "request": transaction.request().map(message_json),
-        "reply": message_json(transaction.reply()),
-    })
-}
-
-fn message_json(message: &Message) -> Json {
-    let part = |(part, layout): (String, &Layout)| {
-        json!({
-            "part": part,
-            "chinese_name": layout.chinese_name(),
-            "least_bytes": layout.least_length(),
-            "most_bytes": layout.length(),
-            "fields": layout.fields().iter().map(field_json).collect::<Json>(),
-        })
-    };
-    json!({ "id": message.id(), "parts": parts(message).into_iter().map(part).collect::<Json>() })
-}
-
-fn field_json(field: &Field) -> Json {
-    json!({
-        "name": field.name(),
-        "chinese_name": field.chinese_name(),
-        "picture": field.picture().to_string(),
-        "offset": field.offset(),
-        "width": field.picture().width(),
-        "scale": field.picture().scale(),
-        "kind": field.kind().name(),
-        "signed": field.is_signed(),
-        "personal": field.is_personal(),
-        "default": field.default(),
-        "note": field.note(),
-    })
 }

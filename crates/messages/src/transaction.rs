@@ -107,6 +107,11 @@ pub enum Framing {
     Outcomes,
 }
 
+impl Framing {
+    /// The most rows of a [`Batch`](Self::Batch) or a [`Counted`](Self::Counted) request.
+    pub const MOST_ROWS: usize = 10;
+}
+
 /// The length that a row must have, where one of its own fields decides that.
 pub(crate) type LengthRule = fn(row: &[u8]) -> Option<usize>;
 

@@ -27,6 +27,45 @@ fn the_catalog_has_every_transaction_message_and_code() {
 }
 
 #[test]
+fn the_catalog_is_written_for_one_transaction_several_or_all() {
+    let site = Site::new();
+    let structs = |what: &str| {
+        let header = site.ok(&format!("catalog {what} --format c"));
+        let tags = header.lines().filter_map(|it| it.strip_prefix("struct ")?.strip_suffix(" {"));
+        tags.collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(structs("ledger"), "mts_g03 mts_g04 mts_g04_01 mts_g04_02");
+    assert_eq!(structs("E99 E16 0508"), "mts_e15 mts_e16 mts_e99");
+    site.ok("catalog --format copybook -o all.cpy");
+    assert_has(&std::fs::read_to_string(site.path("all.cpy")).unwrap(), "01  C09-5-RECORD.");
+    assert_has(&site.ok("catalog 0521 --format markdown"), "| 80 | `lots` | 調整口數 | `9(5)` |");
+    assert_has(&site.ok("catalog 26007 --format markdown"), "| 無此資料 |");
+    assert_has(&site.fails("catalog --codes --format c"), "no layout");
+    assert_has(&site.fails("catalog 0702 nonsense --format c"), "nothing in the catalog");
+    assert_eq!(site.run("catalog --format pascal").code, Some(2));
+}
+
+#[test]
+fn the_json_catalog_keeps_its_keys() {
+    let all: Value = serde_json::from_str(&Site::new().ok("catalog 開戶數 --format json")).unwrap();
+    let keys = |at: &str| {
+        let keys = all.pointer(at).unwrap().as_object().unwrap().keys();
+        keys.map(String::as_str).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(keys(""), "format transactions refusal reply_codes");
+    assert_eq!(keys("/reply_codes/0"), "code english chinese disused");
+    assert_eq!(keys("/transactions/0"), "code name title chinese_title role retired request reply");
+    assert_eq!(keys("/refusal"), "id parts framing status_note records");
+    assert_eq!(keys("/refusal/parts/0"), "part chinese_name least_bytes most_bytes fields");
+    assert_eq!(
+        keys("/refusal/parts/0/fields/0"),
+        "name chinese_name picture offset width scale kind signed personal default note omissible"
+    );
+    let record = r#"{"name":"C19","least_bytes":30,"most_bytes":120,"has_control":true,"first_field":"count"}"#;
+    assert_eq!(all["transactions"][0]["request"]["records"][0].to_string(), record);
+}
+
+#[test]
 fn a_request_is_encoded_with_its_defaults_and_its_sign() {
     let site = Site::new();
     assert_eq!(site.ok("encode 0702 --source F901000"), "0702F9010000001000F901000\n");

@@ -6,8 +6,7 @@ use super::{Counter, Encoded, Place, check_record_count, check_transaction, wron
 use crate::control::REQUEST_LENGTH;
 use crate::{Error, Framing, Message, RequestHeader, Transaction};
 
-/// The most rows of E11 and of C19.
-const MOST_ROWS: usize = 10;
+const MOST_ROWS: usize = Framing::MOST_ROWS;
 /// Where the rows of a counted request start.
 const COUNTED_START: usize = REQUEST_LENGTH + 2;
 
