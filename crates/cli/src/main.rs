@@ -14,6 +14,7 @@ mod member;
 mod output;
 mod process;
 mod progress;
+mod reconcile;
 mod rows;
 mod scenario;
 mod trace;
@@ -46,6 +47,8 @@ enum Command {
     Member(member::Command),
     /// Send one request to the host, and show its reply.
     Call(call::Call),
+    /// Compare the firm's position file with the exchange's books.
+    Reconcile(reconcile::Reconcile),
     /// Run plain-text scenarios, each against a throwaway host.
     Scenario(scenario::Scenario),
     /// List the transactions, one transaction's fields, or the reply codes.
@@ -64,6 +67,7 @@ fn main() -> ExitCode {
         Command::Host(command) => command.run(),
         Command::Member(command) => command.run(),
         Command::Call(call) => call.run(),
+        Command::Reconcile(reconcile) => reconcile.run(),
         Command::Scenario(scenario) => scenario.run(),
         Command::Catalog(catalog) => catalog.run(),
         Command::Decode(decode) => decode.run(),

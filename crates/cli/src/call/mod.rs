@@ -12,6 +12,7 @@ use twclear_messages::codes::UnitCode;
 use twclear_messages::{AnyReply, Role, Transaction};
 use twclear_scenario::{Verdict, fill_request};
 
+pub(crate) use self::from::numbers_left;
 use crate::arguments::{self, Pair, texts};
 use crate::output::{Output, counted, note};
 use crate::rows::{control_table, find_group, table_of};

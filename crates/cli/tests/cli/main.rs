@@ -10,6 +10,7 @@ mod imports;
 mod kills;
 mod lines;
 mod market_data;
+mod reconcile;
 mod rights;
 mod scenarios;
 mod site;

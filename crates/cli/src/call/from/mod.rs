@@ -53,14 +53,19 @@ fn check_room(status: &Status, new_count: usize) -> Result<()> {
     if new_count == 0 {
         return Ok(());
     }
-    let (Line::Up, Some(left)) = (status.line, status.numbers_left) else { bail!(no_line(status)) };
-    let left = u64::from(left).saturating_sub(status.waiting);
+    let left = numbers_left(status)?;
     ensure!(
         new_count as u64 <= left,
         "the file needs {}, and the day has {left} left; nothing was sent",
         counted(new_count, "request number")
     );
     Ok(())
+}
+
+/// The request numbers that the day has left, beyond those of requests that are waiting.
+pub(crate) fn numbers_left(status: &Status) -> Result<u64> {
+    let (Line::Up, Some(left)) = (status.line, status.numbers_left) else { bail!(no_line(status)) };
+    Ok(u64::from(left).saturating_sub(status.waiting))
 }
 
 fn no_line(status: &Status) -> String {

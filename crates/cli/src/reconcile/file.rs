@@ -1,0 +1,145 @@
+//! The firm's position file.
+
+use std::path::Path;
+
+use anyhow::Result;
+use jiff::civil::Date;
+use twclear_market::{AccountId, FcmId, Lots, Side};
+use twclear_reconcile::{Positions, Scope};
+use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Row, Schema, Table};
+
+use super::cells::{self, SeriesReader, Strikes};
+use crate::output::{counted, note};
+
+const COLUMNS: [Column<'_>; 12] = [
+    Column::optional("date", &["日期", "交易日期", "營業日期"]),
+    Column::optional("fcm", &["期貨商代號", "期貨商"]),
+    Column::required("account", &["交易人帳號", "帳號"]),
+    Column::required("product", &["商品代號", "商品", "契約", "contract"]),
+    Column::required("month", &["交割月份", "月份", "契約月份", "到期月份", "到期月份(週別)"]),
+    Column::optional("right", &["買賣權別", "買賣權"]),
+    Column::optional("strike", &["履約價格", "履約價"]),
+    Column::optional("side", &["買賣別"]),
+    Column::optional("lots", &["口數", "部位餘額", "未平倉口數"]),
+    Column::optional("long", &["本日買進部位餘額", "買進部位餘額", "買方口數", "多單"]),
+    Column::optional("short", &["本日賣出部位餘額", "賣出部位餘額", "賣方口數", "空單"]),
+    // Only the exchange's own rows have this, and their strikes are a message's digits.
+    Column::optional("combined_long", &["本日買進組合部位餘額"]),
+];
+const SCHEMAS: [Schema<'_>; 1] = [Schema::new("positions", &COLUMNS)];
+
+#[derive(Default)]
+pub(super) struct File {
+    pub(super) positions: Positions,
+    pub(super) date: Option<Date>,
+    pub(super) has_fcm: bool,
+    rows_out_of_scope: usize,
+}
+
+/// How a table gives its lots.
+#[derive(Clone, Copy)]
+enum Quantity {
+    Signed,
+    Sided,
+    LongAndShort,
+}
+
+pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
+    let (mut file, mut problems) = (File::default(), Problems::new());
+    let series = SeriesReader::new()?;
+    // A firm may well have no positions.
+    let mut reader = Reader::new(&SCHEMAS).allow_no_rows();
+    reader.read(path, &mut problems, |table, problems| {
+        let quantity = problems.keep(quantity_of(table));
+        let strikes = if has(table, "combined_long") { Strikes::Digits } else { Strikes::Prices };
+        let has_fcm = has(table, "fcm");
+        file.has_fcm |= has_fcm;
+        while let Some(quantity) = quantity
+            && let Some(row) = table.next_row(problems)
+        {
+            let [date, fcm, number, product, month, right, strike, ..] = row.cells::<12>();
+            problems.keep(file.check_date(date));
+            let fcm = problems.keep(office(scope, has_fcm.then_some(fcm)));
+            let number = problems.keep(cells::seven(number));
+            let series = series.read([product, month, right, strike], strikes, problems);
+            let lots = problems.keep(lots(row, quantity));
+            if let (Some(fcm), Some(number), Some(series), Some(lots)) = (fcm, number, series, lots)
+            {
+                file.rows_out_of_scope += usize::from(!scope.covers(fcm));
+                for (side, lots) in [Side::Buy, Side::Sell].into_iter().zip(lots) {
+                    file.positions.add(AccountId { fcm, number }, series, side, lots);
+                }
+            }
+        }
+    });
+    reader.notices().iter().for_each(|notice| note!("note: {notice}"));
+    problems.into_result()?;
+    if file.rows_out_of_scope > 0 {
+        note!("note: left out {} of other offices", counted(file.rows_out_of_scope, "row"));
+    }
+    Ok(file)
+}
+
+pub(super) fn out_of_reach(scope: &Scope, fcm: FcmId) -> String {
+    format!(
+        "{} cannot see the accounts of {fcm}; reconcile those from that firm's folder",
+        scope.source
+    )
+}
+
+impl File {
+    /// The positions of several days would be added up.
+    fn check_date(&mut self, cell: Cell<'_>) -> Result<(), Problem> {
+        let Some(date) = cell.optional(Cell::date)? else { return Ok(()) };
+        let first = *self.date.get_or_insert(date);
+        if date == first {
+            return Ok(());
+        }
+        Err(cell.problem(format_args!("the rows above are of {first}, and a file is of one day")))
+    }
+}
+
+fn has(table: &Table<'_>, name: &str) -> bool {
+    COLUMNS.iter().position(|column| column.name() == name).is_some_and(|at| table.has(at))
+}
+
+fn quantity_of(table: &Table<'_>) -> Result<Quantity, Problem> {
+    match ["long", "short", "lots", "side"].map(|name| has(table, name)) {
+        [true, true, ..] => Ok(Quantity::LongAndShort),
+        [false, false, true, true] => Ok(Quantity::Sided),
+        [false, false, true, false] => Ok(Quantity::Signed),
+        _ => Err(table.problem("the header needs lots, or side and lots, or both long and short")),
+    }
+}
+
+fn office(scope: &Scope, cell: Option<Cell<'_>>) -> Result<FcmId, Problem> {
+    let Some(cell) = cell else { return Ok(*scope.offices.first().unwrap_or(&scope.source)) };
+    let fcm = cells::seven(cell)?;
+    // With --fcm, the rows of every other firm are left out on purpose.
+    if scope.offices.is_empty() && !scope.covers(fcm) {
+        return Err(cell.problem(out_of_reach(scope, fcm)));
+    }
+    Ok(fcm)
+}
+
+/// The long and the short lots.
+fn lots(row: Row<'_>, quantity: Quantity) -> Result<[Lots; 2], Problem> {
+    let [.., side, lots, long, short, _] = row.cells::<12>();
+    let on = |side, lots| if side == Side::Buy { [lots, Lots::ZERO] } else { [Lots::ZERO, lots] };
+    match quantity {
+        Quantity::Signed => {
+            let number = lots.integer()?;
+            let side = if number < 0 { Side::Sell } else { Side::Buy };
+            Ok(on(side, cells::count(lots, number.unsigned_abs())?))
+        }
+        Quantity::Sided => Ok(on(cells::side(side)?, cells::unsigned_lots(lots)?)),
+        Quantity::LongAndShort if long.is_blank() && short.is_blank() => {
+            Err(long.problem("the row has neither long nor short lots"))
+        }
+        Quantity::LongAndShort => {
+            let read =
+                |cell: Cell<'_>| cell.optional(cells::unsigned_lots).map(Option::unwrap_or_default);
+            Ok([read(long)?, read(short)?])
+        }
+    }
+}
