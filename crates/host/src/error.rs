@@ -60,6 +60,16 @@ pub enum HostError {
     /// Market files cannot be replayed on these books.
     #[error("cannot replay: {0}")]
     Replay(String),
+    /// Only a host on PostgreSQL can be joined.
+    #[error(
+        "{0} keeps its books in a file; `twclear host move {0} --store URL` lets others join it"
+    )]
+    NotShared(PathBuf),
+    /// The host is on PostgreSQL already.
+    #[error(
+        "{0} keeps its books in PostgreSQL already; to change database, back it up and restore it"
+    )]
+    AlreadyShared(PathBuf),
 }
 
 impl HostError {

@@ -10,6 +10,7 @@ use rand_chacha::ChaCha20Rng;
 use twclear_market::Day;
 use twclear_mts::{HostKeyFile, PrivateKey};
 use twclear_net::files;
+use twclear_store::{PostgresUrl, Store, StoreError, Transaction};
 use zeroize::Zeroizing;
 
 use crate::HostError;
@@ -18,7 +19,7 @@ use crate::HostError;
 const KEY_FILE_BYTES_MAX: u64 = 64 << 10;
 
 /// How long a change of day waits for the serving host to have told its members.
-const TURNOVER_WAIT: Duration = Duration::from_secs(15);
+pub(crate) const TURNOVER_WAIT: Duration = Duration::from_secs(15);
 
 /// Which of the host's two private keys.
 #[derive(Clone, Copy)]
@@ -35,8 +36,89 @@ impl Folder {
         Self(path.to_owned())
     }
 
-    pub(crate) fn store(&self) -> PathBuf {
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn store_path(&self) -> PathBuf {
         self.0.join("host.db")
+    }
+
+    fn url_path(&self) -> PathBuf {
+        self.0.join("store.url")
+    }
+
+    /// Where the store is, if it is not in the folder.
+    pub(crate) fn url(&self) -> Result<Option<PostgresUrl>, HostError> {
+        let path = self.url_path();
+        let parse = |text: Zeroizing<Vec<u8>>| {
+            let url = String::from_utf8_lossy(&text).trim().parse();
+            url.map_err(|cause| HostError::File(path.clone(), io::Error::other(cause)))
+        };
+        read_if_there(&path)?.map(parse).transpose()
+    }
+
+    /// It may hold a password.
+    pub(crate) fn set_url(&self, url: &PostgresUrl) -> Result<(), HostError> {
+        let (path, line) = (self.url_path(), Zeroizing::new(format!("{}\n", url.expose())));
+        files::write_private(&path, line.as_bytes()).map_err(HostError::file(&path))
+    }
+
+    /// Makes the folder, for a new host.
+    pub(crate) fn prepare(&self) -> Result<(), HostError> {
+        if self.store_path().exists() || self.url_path().exists() {
+            return Err(HostError::Exists(self.0.clone()));
+        }
+        fs::create_dir_all(&self.0).map_err(HostError::file(&self.0))
+    }
+
+    /// Makes and fills a store, in the folder or in that database. The folder gets it last, so that
+    /// a command that was interrupted can be run again.
+    pub(crate) fn create_store(
+        &self,
+        url: Option<&PostgresUrl>,
+        fill: impl FnOnce(&Transaction<'_>) -> Result<(), StoreError>,
+    ) -> Result<(), HostError> {
+        let filled = |mut store: Store| {
+            let transaction = store.write_at_length()?;
+            transaction.check_is_empty()?;
+            fill(&transaction)?;
+            transaction.commit()
+        };
+        if let Some(url) = url {
+            filled(Store::create_shared(url)?)?;
+            return self.set_url(url);
+        }
+        // It holds personal data, so it is its owner's alone.
+        let (path, draft) = (self.store_path(), self.store_path().with_extension("new"));
+        files::write_private(&draft, b"").map_err(HostError::file(&draft))?;
+        filled(Store::create(&draft)?)?;
+        let named = fs::rename(&draft, &path).and_then(|()| File::open(&self.0)?.sync_all());
+        named.map_err(HostError::file(&path))
+    }
+
+    pub(crate) fn open_store(&self) -> Result<Store, HostError> {
+        Ok(match self.url()? {
+            Some(url) => Store::open_shared(&url)?,
+            None if self.store_path().is_file() => Store::open(&self.store_path())?,
+            None => return Err(HostError::NoHost(self.0.clone())),
+        })
+    }
+
+    /// Copies another host's keys in place of any that are here.
+    pub(crate) fn take_keys(&self, other: &Self) -> Result<(), HostError> {
+        // The next key is read first and removed last: it becomes the current one by a rename.
+        let (next, current) = (other.key(KeySlot::Next)?, other.current_key()?);
+        self.write_key(KeySlot::Current, &current)?;
+        let next_path = self.key_path(KeySlot::Next);
+        match &next {
+            Some(next) => self.write_key(KeySlot::Next, next)?,
+            None if next_path.exists() => {
+                fs::remove_file(&next_path).map_err(HostError::file(&next_path))?
+            }
+            None => {}
+        }
+        self.publish_key(next.as_ref().unwrap_or(&current))
     }
 
     pub(crate) fn key_path(&self, slot: KeySlot) -> PathBuf {
@@ -48,10 +130,7 @@ impl Folder {
 
     /// The key's text, which is cheap to compare; `None` if there is no such key.
     pub(crate) fn key_text(&self, slot: KeySlot) -> Result<Option<Zeroizing<Vec<u8>>>, HostError> {
-        match read_key_file(&self.key_path(slot)) {
-            Err(HostError::File(_, error)) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            other => other.map(Some),
-        }
+        read_if_there(&self.key_path(slot))
     }
 
     pub(crate) fn key(&self, slot: KeySlot) -> Result<Option<PrivateKey>, HostError> {
@@ -71,9 +150,13 @@ impl Folder {
     pub(crate) fn make_key(&self, slot: KeySlot) -> Result<PrivateKey, HostError> {
         let path = self.key_path(slot);
         let key = PrivateKey::generate(&mut system_random()?).map_err(HostError::key(&path))?;
+        self.write_key(slot, &key).map(|()| key)
+    }
+
+    fn write_key(&self, slot: KeySlot, key: &PrivateKey) -> Result<(), HostError> {
+        let path = self.key_path(slot);
         let text = key.to_pem().map_err(HostError::key(&path))?;
-        files::write_private(&path, text.as_bytes()).map_err(HostError::file(&path))?;
-        Ok(key)
+        files::write_private(&path, text.as_bytes()).map_err(HostError::file(&path))
     }
 
     /// Writes `timeskey.hq`, which new members are given.
@@ -131,6 +214,14 @@ impl Claim {
                 .rewind()
                 .and_then(|()| self.file.write_all(format!("{day}\n").as_bytes()));
         }
+    }
+}
+
+fn read_if_there(path: &Path) -> Result<Option<Zeroizing<Vec<u8>>>, HostError> {
+    let is_absent = |kind| [io::ErrorKind::NotFound, io::ErrorKind::NotADirectory].contains(&kind);
+    match read_key_file(path) {
+        Err(HostError::File(_, error)) if is_absent(error.kind()) => Ok(None),
+        other => other.map(Some),
     }
 }
 

@@ -1,17 +1,16 @@
 //! A host's folder, opened by its operator.
 
-use std::fs;
 use std::path::Path;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Step};
 use twclear_market::{Day, TimeOfDay, listed_products};
-use twclear_net::files;
-use twclear_store::{Sequence, Store, StoreError, Transaction};
+
+use twclear_store::{PostgresUrl, Sequence, Store, StoreError, Transaction};
 
 use crate::HostError;
 use crate::calls::call_members;
-use crate::folder::{Folder, KeySlot};
+use crate::folder::{Folder, KeySlot, TURNOVER_WAIT};
 use crate::replica::Replica;
 
 /// A host's folder, opened. What a method does is on disk, and visible to members, when it returns.
@@ -57,38 +56,31 @@ impl Change<'_> {
 impl House {
     /// Makes a host, with a new key and the built-in products, on its first business day.
     pub fn init(path: &Path, day: Day) -> Result<Self, HostError> {
+        Self::init_in(path, day, None)
+    }
+
+    /// Like [`init`](Self::init), with its store in an empty PostgreSQL database. Other hosts can
+    /// then [`join`](Self::join) it.
+    pub fn init_shared(path: &Path, day: Day, url: &PostgresUrl) -> Result<Self, HostError> {
+        Self::init_in(path, day, Some(url))
+    }
+
+    fn init_in(path: &Path, day: Day, url: Option<&PostgresUrl>) -> Result<Self, HostError> {
         let folder = Folder::new(path);
-        if folder.store().exists() {
-            return Err(HostError::Exists(path.to_owned()));
-        }
-        fs::create_dir_all(path).map_err(HostError::file(path))?;
+        folder.prepare()?;
         // A key that is already there may be one that members hold.
         let key = folder.key(KeySlot::Current)?;
         folder.publish_key(&key.map_or_else(|| folder.make_key(KeySlot::Current), Ok)?)?;
 
-        // The store gets its name last, so that an interrupted `init` can be run again. It holds
-        // personal data, so it is its owner's alone.
-        let draft = folder.store().with_extension("new");
-        files::write_private(&draft, b"").map_err(HostError::file(&draft))?;
-        let (mut store, mut replica) = (Store::create(&draft)?, Replica::default());
-        let transaction = store.write()?;
-        replica
-            .record(&transaction, [Event::Opened(day), Event::ProductsListed(listed_products())])?;
-        replica.commit(transaction)?;
-        drop(store);
-        let named =
-            fs::rename(&draft, folder.store()).and_then(|()| fs::File::open(path)?.sync_all());
-        named.map_err(HostError::file(&folder.store()))?;
+        let events = [Event::Opened(day), Event::ProductsListed(listed_products())];
+        folder.create_store(url, |transaction| Replica::default().record(transaction, events))?;
         Self::open(path)
     }
 
     /// Opens a host. Its books are read when they are first needed.
     pub fn open(path: &Path) -> Result<Self, HostError> {
         let folder = Folder::new(path);
-        if !folder.store().is_file() {
-            return Err(HostError::NoHost(path.to_owned()));
-        }
-        Ok(Self { store: Store::open(&folder.store())?, folder, replica: Replica::default() })
+        Ok(Self { store: folder.open_store()?, folder, replica: Replica::default() })
     }
 
     /// The books as they stand now.
@@ -99,26 +91,39 @@ impl House {
     /// Runs a step of the day, after any earlier one that is still due. A step that has already
     /// run does nothing. A mark also broadcasts a margin call to each member that is short.
     pub fn step(&mut self, step: Step) -> Result<Vec<Notice>, HostError> {
-        let mut change = self.change()?;
-        let mut decision = change.execute(Command::Step(step))?;
-        if step == Step::Mark {
+        let decide = |books: &Books| Ok(books.decide(Command::Step(step))?);
+        let (mut decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
             let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
             let time = TimeOfDay::at_unix_seconds(now.as_secs());
-            decision.notices.extend(call_members(change.books()?, &change.transaction, time)?);
-        }
-        let day = change.books()?.day();
-        change.commit()?;
+            let calls = (step == Step::Mark).then(|| call_members(books, transaction, time));
+            Ok((books.day(), calls.transpose()?))
+        })?;
+        decision.notices.extend(calls.into_iter().flatten());
         if let Step::NextDay(_) = step {
             self.folder.await_turnover(day);
+            self.await_other_hosts(day);
         }
         Ok(decision.notices)
     }
 
+    /// Returns once every live host on a shared store has ended the sessions of the days before.
+    fn await_other_hosts(&mut self, day: Day) {
+        let started = Instant::now();
+        while self.store.is_shared() && started.elapsed() < TURNOVER_WAIT {
+            match self.store.read().and_then(|transaction| transaction.live_hosts()) {
+                Ok(hosts) if hosts.iter().any(|host| host.day < day.number()) => {
+                    std::thread::sleep(Duration::from_millis(5));
+                }
+                // The day has changed either way, and no request runs on another than its own.
+                _ => return,
+            }
+        }
+    }
+
     /// Turns the check of new account numbers' digits on or off, for 0305 and for imports.
     pub fn check_account_digits(&mut self, on: bool) -> Result<(), HostError> {
-        let mut change = self.change()?;
-        change.execute(Command::CheckAccountDigits(on))?;
-        change.commit()
+        let decide = |books: &Books| Ok(books.decide(Command::CheckAccountDigits(on))?);
+        self.carry_out(decide, |_, _| Ok(())).map(drop)
     }
 
     /// Checks the database's pages and every checksum, that the whole journal gives the same books
@@ -146,10 +151,39 @@ impl House {
         Ok(self.store.inject(fates)?)
     }
 
+    /// Records a decision, which comes back without its events, and runs `then` on the changed
+    /// books within the same transaction.
+    ///
+    /// Members wait only while the events are written: they are worked out before the store is
+    /// locked. If the books have changed meanwhile they are worked out again, with the lock held.
+    pub(crate) fn carry_out<T>(
+        &mut self,
+        decide: impl Fn(&Books) -> Result<Decision, HostError>,
+        then: impl FnOnce(&Books, &Transaction<'_>) -> Result<T, HostError>,
+    ) -> Result<(Decision, T), HostError> {
+        let mut decision = decide(self.books()?)?;
+        let events = std::mem::take(&mut decision.events).into_iter();
+        let staged: Vec<_> =
+            events.map(|event| self.replica.stage(event)).collect::<Result<_, _>>()?;
+        let transaction = self.store.write_at_length()?;
+        let change = if transaction.last_entry()? == self.replica.last() {
+            staged.into_iter().try_for_each(|entry| self.replica.write(&transaction, &entry))?;
+            Change { transaction, replica: &mut self.replica }
+        } else {
+            drop((transaction, staged));
+            let change = self.change()?;
+            decision = decide(change.books()?)?;
+            change.replica.record(&change.transaction, std::mem::take(&mut decision.events))?;
+            change
+        };
+        let outcome = then(change.books()?, &change.transaction)?;
+        change.commit().map(|()| (decision, outcome))
+    }
+
     pub(crate) fn change(&mut self) -> Result<Change<'_>, HostError> {
         // The long read comes first, so that the serving host is not kept waiting through it.
         self.books()?;
-        let transaction = self.store.write()?;
+        let transaction = self.store.write_at_length()?;
         self.replica.catch_up(&transaction)?;
         Ok(Change { transaction, replica: &mut self.replica })
     }

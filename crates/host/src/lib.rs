@@ -25,6 +25,7 @@
 
 mod answer;
 mod calls;
+mod copies;
 mod enrolment;
 mod error;
 mod folder;
@@ -41,4 +42,4 @@ pub use import::{ImportKind, ImportOptions, ImportReport, Progress, Skip, Unknow
 pub use replay::{ReplayOptions, ReplayReport};
 pub use server::{Quota, ServeOptions, Server, serve};
 pub use twclear_clearing::Step;
-pub use twclear_store::{Enrolment, Standing};
+pub use twclear_store::{BadUrl, Enrolment, PostgresUrl, Standing};

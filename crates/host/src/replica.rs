@@ -18,6 +18,14 @@ pub(crate) struct Replica {
     in_doubt: bool,
 }
 
+/// An event that is in the books, and has still to be journalled.
+pub(crate) struct Staged {
+    body: Vec<u8>,
+    /// The books after it, if it starts a day. They are at their smallest then, and no start-up
+    /// need read a past day.
+    snapshot: Option<Vec<u8>>,
+}
+
 impl Replica {
     /// The books as the whole journal gives them, without the snapshot.
     pub(crate) fn rebuilt(transaction: &Transaction<'_>) -> Result<Self, StoreError> {
@@ -82,18 +90,34 @@ impl Replica {
         transaction: &Transaction<'_>,
         events: impl IntoIterator<Item = Event>,
     ) -> Result<(), StoreError> {
+        events.into_iter().try_for_each(|event| {
+            let staged = self.stage(event)?;
+            self.write(transaction, &staged)
+        })
+    }
+
+    /// The half of [`record`](Self::record) that needs no transaction.
+    pub(crate) fn stage(&mut self, event: Event) -> Result<Staged, StoreError> {
         let unwritable = |error: postcard::Error| StoreError::Unavailable(error.into());
-        for event in events {
-            self.in_doubt = true;
-            let body = postcard::to_stdvec(&event).map_err(unwritable)?;
-            let starts_a_day = matches!(event, Event::DayStarted(_));
-            self.apply(transaction.append(self.last, ENTRY_FORMAT, &body)?, event)?;
-            if starts_a_day {
-                // The books are at their smallest now, and no start-up need read a past day.
-                let body = postcard::to_stdvec(self.books()?).map_err(unwritable)?;
-                transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &body)?;
-                transaction.forget_requests()?;
-            }
+        self.in_doubt = true;
+        let body = postcard::to_stdvec(&event).map_err(unwritable)?;
+        let starts_a_day = matches!(event, Event::DayStarted(_));
+        self.apply(self.last, event)?;
+        let books = self.books()?;
+        let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));
+        Ok(Staged { body, snapshot: snapshot.transpose()? })
+    }
+
+    /// The other half.
+    pub(crate) fn write(
+        &mut self,
+        transaction: &Transaction<'_>,
+        staged: &Staged,
+    ) -> Result<(), StoreError> {
+        self.last = transaction.append(self.last, ENTRY_FORMAT, &staged.body)?;
+        if let Some(snapshot) = &staged.snapshot {
+            transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, snapshot)?;
+            transaction.forget_requests()?;
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! The limits that a member may set.
 
+use std::time::Duration;
+
 use serde::Deserialize;
 
 /// The `[limits]` of `member.toml`.
@@ -17,6 +19,8 @@ pub struct Limits {
     pub retention_days: u16,
     /// Local programs connected at once; 256.
     pub local_connections: u16,
+    /// How long a host may leave a request unacknowledged before it is given up; 60 seconds.
+    pub answer_seconds: u16,
 }
 
 impl Default for Limits {
@@ -26,11 +30,17 @@ impl Default for Limits {
             open_requests: 10_000,
             retention_days: 7,
             local_connections: 256,
+
+            answer_seconds: 60,
         }
     }
 }
 
 impl Limits {
+    pub(crate) fn answer_time(&self) -> Duration {
+        Duration::from_secs(self.answer_seconds.into())
+    }
+
     pub(crate) fn spool_bytes(&self) -> u64 {
         u64::from(self.spool_mebibytes) << 20
     }

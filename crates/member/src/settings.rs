@@ -86,10 +86,20 @@ impl Settings {
         if let Some(host) = self.hosts.iter().find(|host| !is_host(host)) {
             return Err(format!("\"{host}\" is not a host: write address:port or name:port"));
         }
-        let Limits { spool_mebibytes, open_requests, retention_days, local_connections } =
-            self.limits;
-        let limits =
-            [spool_mebibytes, open_requests, retention_days.into(), local_connections.into()];
+        let Limits {
+            spool_mebibytes,
+            open_requests,
+            retention_days,
+            local_connections,
+            answer_seconds,
+        } = self.limits;
+        let limits = [
+            spool_mebibytes,
+            open_requests,
+            retention_days.into(),
+            local_connections.into(),
+            answer_seconds.into(),
+        ];
         if limits.contains(&0) {
             return Err("every limit must be at least 1".to_owned());
         }
@@ -104,8 +114,13 @@ impl Settings {
             format!("[tls]\nauthority = {authority}\nserver_name = {server_name}\n\n")
         });
         let (id, hosts) = (self.id, toml::Value::from(self.hosts.clone()));
-        let Limits { spool_mebibytes, open_requests, retention_days, local_connections } =
-            self.limits;
+        let Limits {
+            spool_mebibytes,
+            open_requests,
+            retention_days,
+            local_connections,
+            answer_seconds,
+        } = self.limits;
         format!(
             "# A twclear member. A gateway reads this file when it starts.\n\
              format = {FORMAT}\n\
@@ -117,7 +132,8 @@ impl Settings {
              spool_mebibytes = {spool_mebibytes}\n\
              open_requests = {open_requests}\n\
              retention_days = {retention_days}\n\
-             local_connections = {local_connections}\n"
+             local_connections = {local_connections}\n\
+             answer_seconds = {answer_seconds}\n"
         )
     }
 }

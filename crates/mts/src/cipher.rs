@@ -100,6 +100,7 @@ pub(crate) type Secret = Zeroizing<[u8; 8]>;
 /// A cipher with its key schedule, made once a session and wiped when dropped.
 pub(crate) struct SessionCipher {
     cipher: Cipher,
+    key: Secret,
     schedule: Schedule,
 }
 
@@ -118,7 +119,11 @@ impl SessionCipher {
             let doubled = Zeroizing::new(std::array::from_fn::<u8, 16, _>(|index| key[index % 8]));
             Schedule::Idea(Idea::new((&*doubled).into()))
         };
-        Self { cipher, schedule }
+        Self { cipher, key: Zeroizing::new(*key), schedule }
+    }
+
+    pub(crate) fn key(&self) -> &Secret {
+        &self.key
     }
 
     pub(crate) fn cipher(&self) -> Cipher {

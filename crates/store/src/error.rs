@@ -21,19 +21,10 @@ pub enum StoreError {
     /// The database or the disk under it failed.
     #[error("the store failed: {0}")]
     Unavailable(Box<dyn std::error::Error + Send + Sync>),
-}
-
-impl From<rusqlite::Error> for StoreError {
-    fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
-        match (error.sqlite_error_code(), &error) {
-            (Some(DatabaseCorrupt | NotADatabase), _)
-            | (
-                _,
-                rusqlite::Error::InvalidColumnType(..)
-                | rusqlite::Error::IntegralValueOutOfRange(..),
-            ) => Self::Damaged(error.to_string()),
-            _ => Self::Unavailable(error.into()),
-        }
-    }
+    /// No store has been made in the database.
+    #[error("the database holds no twclear host")]
+    Absent,
+    /// A host has been made in the store already.
+    #[error("the database already holds a host; `twclear host join` adds another to it")]
+    Occupied,
 }

@@ -37,6 +37,6 @@ impl Store {
         fates: impl FnMut() -> Fate + Send + 'static,
     ) -> Result<(), StoreError> {
         self.fates = Some(Box::new(fates));
-        self.stop_syncing()
+        self.database.stop_syncing()
     }
 }

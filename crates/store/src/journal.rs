@@ -1,13 +1,16 @@
 //! The journal and its snapshot: bytes with a format and a checksum.
 
 use std::fmt;
+use std::ops::ControlFlow;
 
-use rusqlite::{Row, params};
-
+use crate::database::{Row, values};
 use crate::{StoreError, Transaction};
 
-/// SQLite holds at most 1 GB in one value.
+/// A database holds at most 1 GB in one value.
 const SNAPSHOT_PART_BYTES: usize = 16 << 20;
+
+/// The entries asked for at a time. A reader that stops early is sent no more than these.
+const PAGE_ENTRIES: i64 = 16;
 
 /// The place of an entry in the journal, from 1. Zero stands before the first.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,13 +55,29 @@ impl<'a> Blob<'a> {
     }
 
     /// The blob and the checksum that is stored with it.
-    fn read(row: &'a Row<'_>) -> rusqlite::Result<(Self, u32)> {
-        let (sequence, format) = (Sequence(row.get(0)?), Format(row.get(1)?));
-        Ok((Self { sequence, format, body: row.get_ref(3)?.as_blob()? }, row.get(2)?))
+    fn read(row: Row<'a>) -> Result<(Self, u32), StoreError> {
+        let (sequence, format) = (Sequence(row.integer(0)?), Format(row.integer(1)?));
+        Ok((Self { sequence, format, body: row.bytes(3)? }, row.integer(2)?))
+    }
+
+    /// The entry that is due at that place.
+    fn entry(row: Row<'a>, due: Sequence) -> Result<Self, StoreError> {
+        let damaged = |how| Err(StoreError::Damaged(format!("journal entry {due} {how}")));
+        match Self::read(row)? {
+            (entry, _) if entry.sequence != due => damaged("is missing"),
+            (entry, checksum) if entry.checksum() != checksum => damaged("fails its checksum"),
+            (entry, _) => Ok(entry),
+        }
     }
 }
 
 impl Transaction<'_> {
+    /// The journal's last entry.
+    pub fn last_entry(&self) -> Result<Sequence, StoreError> {
+        let query = "SELECT coalesce(max(sequence), 0) FROM journal";
+        Ok(Sequence(self.one(query, &[], |row| row.integer(0))?.unwrap_or_default()))
+    }
+
     /// Adds the entry that follows `last`, which must be the journal's last.
     pub fn append(
         &self,
@@ -67,11 +86,12 @@ impl Transaction<'_> {
         body: &[u8],
     ) -> Result<Sequence, StoreError> {
         let entry = Blob { sequence: last.next(), format, body };
-        self.sql()
-            .prepare_cached(
-                "INSERT INTO journal (sequence, format, checksum, body) VALUES (?, ?, ?, ?)",
-            )?
-            .execute(params![entry.sequence.0, format.0, entry.checksum(), body])?;
+        let insert = "INSERT INTO journal (sequence, format, checksum, body) SELECT ?1, ?2, ?3, ?4
+                      WHERE (SELECT coalesce(max(sequence), 0) FROM journal) = ?5";
+        let values = values![entry.sequence.0, format.0, entry.checksum(), body, last.0];
+        if self.execute(insert, values)? == 0 {
+            return Err(StoreError::Damaged(format!("the journal does not end at entry {last}")));
+        }
         Ok(entry.sequence)
     }
 
@@ -81,23 +101,43 @@ impl Transaction<'_> {
         mut last: Sequence,
         mut visit: impl FnMut(Blob<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let query =
-            "SELECT sequence, format, checksum, body FROM journal WHERE sequence > ? ORDER BY 1";
-        let mut statement = self.sql().prepare_cached(query).map_err(StoreError::from)?;
-        let mut rows = statement.query([last.0]).map_err(StoreError::from)?;
-        while let Some(row) = rows.next().map_err(StoreError::from)? {
-            let (entry, checksum) = Blob::read(row).map_err(StoreError::from)?;
-            last = last.next();
-            if entry.sequence != last {
-                return Err(StoreError::Damaged(format!("journal entry {last} is missing")).into());
+        let query = "SELECT sequence, format, checksum, body FROM journal
+                     WHERE sequence > ?1 ORDER BY sequence LIMIT ?2";
+        loop {
+            let (before, mut outcome) = (last, Ok(()));
+            self.for_each(query, values![before.0, PAGE_ENTRIES], |row| {
+                if outcome.is_ok() {
+                    last = last.next();
+                    outcome = visit(Blob::entry(row, last)?);
+                }
+                Ok(())
+            })?;
+            if outcome.is_err() || last.0 - before.0 < PAGE_ENTRIES {
+                return outcome;
             }
-            if entry.checksum() != checksum {
-                return Err(StoreError::Damaged(format!(
-                    "journal entry {last} fails its checksum"
-                ))
-                .into());
+        }
+    }
+
+    /// Visits the entries from the last back, until `visit` breaks off.
+    pub fn entries_backwards(
+        &self,
+        mut visit: impl FnMut(Blob<'_>) -> Result<ControlFlow<()>, StoreError>,
+    ) -> Result<(), StoreError> {
+        let query = "SELECT sequence, format, checksum, body FROM journal
+                     WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2";
+        let mut due = self.last_entry()?;
+        while due > Sequence::default() {
+            let before = due;
+            self.for_each(query, values![before.0, PAGE_ENTRIES], |row| {
+                if due > Sequence::default() {
+                    let goes_on = visit(Blob::entry(row, due)?)?.is_continue();
+                    due = Sequence(if goes_on { due.0 - 1 } else { 0 });
+                }
+                Ok(())
+            })?;
+            if due == before {
+                return Err(StoreError::Damaged(format!("journal entry {due} is missing")));
             }
-            visit(entry)?;
         }
         Ok(())
     }
@@ -110,10 +150,11 @@ impl Transaction<'_> {
         body: &[u8],
     ) -> Result<(), StoreError> {
         let checksum = Blob { sequence, format, body }.checksum();
-        self.sql().execute("DELETE FROM snapshot", [])?;
-        let insert = "INSERT INTO snapshot (sequence, format, checksum, body) VALUES (?, ?, ?, ?)";
+        self.execute("DELETE FROM snapshot", &[])?;
+        let insert =
+            "INSERT INTO snapshot (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)";
         for part in body.chunks(SNAPSHOT_PART_BYTES) {
-            self.sql().execute(insert, params![sequence.0, format.0, checksum, part])?;
+            self.execute(insert, values![sequence.0, format.0, checksum, part])?;
         }
         Ok(())
     }
@@ -121,13 +162,13 @@ impl Transaction<'_> {
     /// What `read` makes of the snapshot, if there is one.
     pub fn snapshot<T>(&self, read: impl FnOnce(Blob<'_>) -> T) -> Result<Option<T>, StoreError> {
         let query = "SELECT sequence, format, checksum, body FROM snapshot ORDER BY part";
-        let mut statement = self.sql().prepare(query)?;
-        let (mut rows, mut body, mut heading) = (statement.query([])?, Vec::new(), None);
-        while let Some(row) = rows.next()? {
+        let (mut body, mut heading) = (Vec::new(), None);
+        self.for_each(query, &[], |row| {
             let (part, checksum) = Blob::read(row)?;
             body.extend_from_slice(part.body);
             heading = Some((part.sequence, part.format, checksum));
-        }
+            Ok(())
+        })?;
         let Some((sequence, format, checksum)) = heading else { return Ok(None) };
         let snapshot = Blob { sequence, format, body: &body };
         if snapshot.checksum() != checksum {

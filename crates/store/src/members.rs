@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use rusqlite::{Row, params};
 use twclear_mts::host::SignOnId;
 use twclear_mts::{MemberCode, PublicKey};
 
+use crate::database::{Row, values};
 use crate::{StoreError, Transaction};
 
 /// How many sign-ons are remembered, to refuse one that is played again.
@@ -54,16 +54,15 @@ pub struct Enrolment {
 }
 
 impl Enrolment {
-    fn read(row: &Row<'_>) -> Result<Self, StoreError> {
-        let (code, key, standing): (String, Vec<u8>, String) =
-            (row.get(0)?, row.get(1)?, row.get(2)?);
+    fn read(row: Row<'_>) -> Result<Self, StoreError> {
+        let (code, key, standing) = (row.text(0)?, row.bytes(1)?, row.text(2)?);
         let damaged = || StoreError::Damaged(format!("the enrolment of {code} cannot be read"));
         let mut standings = [Standing::Active, Standing::Suspended, Standing::Revoked].into_iter();
         Ok(Self {
             member: code.parse().map_err(|_| damaged())?,
-            key: PublicKey::from_bytes(&key).map_err(|_| damaged())?,
+            key: PublicKey::from_bytes(key).map_err(|_| damaged())?,
             standing: standings.find(|it| it.name() == standing).ok_or_else(damaged)?,
-            confirmed_host_key: row.get(3)?,
+            confirmed_host_key: row.optional_text(3)?.map(str::to_owned),
         })
     }
 }
@@ -71,56 +70,53 @@ impl Enrolment {
 impl Transaction<'_> {
     /// One member's enrolment.
     pub fn enrolment(&self, member: MemberCode) -> Result<Option<Enrolment>, StoreError> {
-        let query = "SELECT member, public_key, standing, host_key FROM members WHERE member = ?";
-        let mut statement = self.sql().prepare_cached(query)?;
-        statement.query_and_then([member.as_str()], Enrolment::read)?.next().transpose()
+        let query = "SELECT member, public_key, standing, host_key FROM members WHERE member = ?1";
+        self.one(query, values![member.as_str()], Enrolment::read)
     }
 
     /// Every enrolment, by code.
     pub fn enrolments(&self) -> Result<Vec<Enrolment>, StoreError> {
         let query = "SELECT member, public_key, standing, host_key FROM members ORDER BY member";
-        self.sql().prepare_cached(query)?.query_and_then([], Enrolment::read)?.collect()
+        self.all(query, &[], Enrolment::read)
     }
 
     /// Makes the member active with this key, in place of any that it had.
     pub fn enrol(&self, member: MemberCode, key: &PublicKey) -> Result<(), StoreError> {
-        let insert =
-            "INSERT OR REPLACE INTO members (member, public_key, standing) VALUES (?, ?, ?)";
-        self.sql()
-            .execute(insert, params![member.as_str(), key.to_bytes(), Standing::Active.name()])?;
-        Ok(())
+        let insert = "INSERT INTO members (member, public_key, standing) VALUES (?1, ?2, ?3)
+                      ON CONFLICT (member) DO UPDATE
+                      SET public_key = ?2, standing = ?3, host_key = NULL";
+        let (key, standing) = (key.to_bytes(), Standing::Active.name());
+        self.execute(insert, values![member.as_str(), &key[..], standing]).map(drop)
     }
 
     /// Changes a member's standing. A revoked key is remembered even after another replaces it.
     pub fn set_standing(&self, member: MemberCode, standing: Standing) -> Result<(), StoreError> {
-        let update = "UPDATE members SET standing = ? WHERE member = ?";
-        self.sql().execute(update, [standing.name(), member.as_str()])?;
-        let insert =
-            "INSERT OR IGNORE INTO revoked_keys SELECT public_key FROM members WHERE standing = ?";
-        self.sql().execute(insert, [Standing::Revoked.name()])?;
-        Ok(())
+        let update = "UPDATE members SET standing = ?1 WHERE member = ?2";
+        self.execute(update, values![standing.name(), member.as_str()])?;
+        let insert = "INSERT INTO revoked_keys SELECT public_key FROM members WHERE standing = ?1
+                      ON CONFLICT DO NOTHING";
+        self.execute(insert, values![Standing::Revoked.name()]).map(drop)
     }
 
     /// Whether the key was ever revoked.
     pub fn is_revoked(&self, key: &PublicKey) -> Result<bool, StoreError> {
-        let mut statement =
-            self.sql().prepare("SELECT 1 FROM revoked_keys WHERE public_key = ?")?;
-        Ok(statement.exists([key.to_bytes()])?)
+        let query = "SELECT public_key FROM revoked_keys WHERE public_key = ?1";
+        Ok(self.one(query, values![&key.to_bytes()[..]], |_| Ok(()))?.is_some())
     }
 
     /// Notes that the member holds this host key.
     pub fn confirm_host_key(&self, member: MemberCode, key: &PublicKey) -> Result<(), StoreError> {
-        let update = "UPDATE members SET host_key = ?1 WHERE member = ?2 AND host_key IS NOT ?1";
-        self.sql().execute(update, [&key.fingerprint()[..], member.as_str()])?;
-        Ok(())
+        let update = "UPDATE members SET host_key = ?1
+                      WHERE member = ?2 AND host_key IS DISTINCT FROM ?1";
+        self.execute(update, values![&*key.fingerprint(), member.as_str()]).map(drop)
     }
 
     /// Remembers a sign-on, and says whether it is new.
     pub fn remember_sign_on(&self, id: SignOnId) -> Result<bool, StoreError> {
-        let insert = "INSERT OR IGNORE INTO sign_ons (digest) VALUES (?)";
-        let is_new = self.sql().prepare_cached(insert)?.execute([&id.as_bytes()[..]])? == 1;
-        let forget = "DELETE FROM sign_ons WHERE id <= (SELECT max(id) FROM sign_ons) - ?";
-        self.sql().prepare_cached(forget)?.execute([SIGN_ONS_KEPT])?;
+        let insert = "INSERT INTO sign_ons (digest) VALUES (?1) ON CONFLICT DO NOTHING";
+        let is_new = self.execute(insert, values![&id.as_bytes()[..]])? == 1;
+        let forget = "DELETE FROM sign_ons WHERE id <= (SELECT max(id) FROM sign_ons) - ?1";
+        self.execute(forget, values![SIGN_ONS_KEPT])?;
         Ok(is_new)
     }
 }

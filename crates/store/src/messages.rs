@@ -1,9 +1,12 @@
 //! The day's requests with their answers, and what still awaits a member's acknowledgement.
 
-use rusqlite::{Row, params};
 use twclear_mts::{MemberCode, RequestNumber};
 
+use crate::database::values;
 use crate::{StoreError, Transaction};
+
+/// How many broadcasts are kept for a member that stays away.
+const BROADCASTS_KEPT: i64 = 3_000;
 
 /// The place of a message in the queue to the members. No ticket is used twice.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,14 +48,11 @@ impl Transaction<'_> {
         reply: &[Vec<u8>],
     ) -> Result<i64, StoreError> {
         let (request, reply) = (pack(request), pack(reply));
-        self.sql()
-            .prepare_cached(
-                "INSERT INTO requests (member, number, request, reply) VALUES (?, ?, ?, ?)",
-            )?
-            .execute(params![member.as_str(), number.get(), request, reply])?;
-        self.sql()
-            .prepare_cached("INSERT INTO outbox (member, number, repeated) VALUES (?, ?, 0)")?
-            .execute(params![member.as_str(), number.get()])?;
+        let insert =
+            "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)";
+        self.execute(insert, values![member.as_str(), number.get(), &*request, &*reply])?;
+        let insert = "INSERT INTO outbox (member, number, repeated) VALUES (?1, ?2, 0)";
+        self.execute(insert, values![member.as_str(), number.get()])?;
         Ok(i64::try_from(request.len() + reply.len()).unwrap_or(i64::MAX))
     }
 
@@ -62,10 +62,8 @@ impl Transaction<'_> {
         member: MemberCode,
         number: RequestNumber,
     ) -> Result<Option<Vec<Vec<u8>>>, StoreError> {
-        let query = "SELECT request FROM requests WHERE member = ? AND number = ?";
-        let read = |row: &Row<'_>| unpack(row, 0);
-        let mut statement = self.sql().prepare_cached(query)?;
-        statement.query_and_then(params![member.as_str(), number.get()], read)?.next().transpose()
+        let query = "SELECT request FROM requests WHERE member = ?1 AND number = ?2";
+        self.one(query, values![member.as_str(), number.get()], |row| unpack(row.bytes(0)?))
     }
 
     /// Queues the reply to an answered request again.
@@ -74,9 +72,8 @@ impl Transaction<'_> {
         member: MemberCode,
         number: RequestNumber,
     ) -> Result<(), StoreError> {
-        let insert = "INSERT INTO outbox (member, number, repeated) VALUES (?, ?, 1)";
-        self.sql().prepare_cached(insert)?.execute(params![member.as_str(), number.get()])?;
-        Ok(())
+        let insert = "INSERT INTO outbox (member, number, repeated) VALUES (?1, ?2, 1)";
+        self.execute(insert, values![member.as_str(), number.get()]).map(drop)
     }
 
     /// Whether the reply of that number is queued, at or before that ticket.
@@ -86,32 +83,30 @@ impl Transaction<'_> {
         number: RequestNumber,
         through: Ticket,
     ) -> Result<bool, StoreError> {
-        let query = "SELECT 1 FROM outbox WHERE member = ? AND number = ? AND ticket <= ?";
-        Ok(self.sql().prepare_cached(query)?.exists(params![
-            member.as_str(),
-            number.get(),
-            through.0
-        ])?)
+        let query =
+            "SELECT ticket FROM outbox WHERE member = ?1 AND number = ?2 AND ticket <= ?3 LIMIT 1";
+        Ok(self
+            .one(query, values![member.as_str(), number.get(), through.0], |_| Ok(()))?
+            .is_some())
     }
 
     /// The highest number that the member has used today.
     pub fn highest_number(&self, member: MemberCode) -> Result<RequestNumber, StoreError> {
-        let mut statement =
-            self.sql().prepare_cached("SELECT max(number) FROM requests WHERE member = ?")?;
-        let highest: Option<u16> = statement.query_one([member.as_str()], |row| row.get(0))?;
+        let query = "SELECT number FROM requests WHERE member = ?1 ORDER BY number DESC LIMIT 1";
+        let highest = self.one(query, values![member.as_str()], |row| row.integer(0))?;
         Ok(highest.map_or(RequestNumber::NONE_USED, RequestNumber::new))
     }
 
     /// Queues a broadcast for one member. One that stays away is kept only its latest 3,000.
     pub fn broadcast(&self, member: MemberCode, records: &[Vec<u8>]) -> Result<(), StoreError> {
-        let insert = "INSERT INTO outbox (member, number, repeated, broadcast) VALUES (?, ?, 0, ?)";
-        let values = params![member.as_str(), RequestNumber::BROADCAST.get(), pack(records)];
-        self.sql().prepare_cached(insert)?.execute(values)?;
-        let trim = "DELETE FROM outbox WHERE ticket IN (
-                        SELECT ticket FROM outbox WHERE member = ? AND broadcast IS NOT NULL
-                        ORDER BY ticket DESC LIMIT -1 OFFSET 3000)";
-        self.sql().prepare_cached(trim)?.execute([member.as_str()])?;
-        Ok(())
+        let insert =
+            "INSERT INTO outbox (member, number, repeated, broadcast) VALUES (?1, ?2, 0, ?3)";
+        let number = RequestNumber::BROADCAST.get();
+        self.execute(insert, values![member.as_str(), number, &*pack(records)])?;
+        let trim = "DELETE FROM outbox WHERE member = ?1 AND broadcast IS NOT NULL AND ticket <= (
+                        SELECT ticket FROM outbox WHERE member = ?1 AND broadcast IS NOT NULL
+                        ORDER BY ticket DESC LIMIT 1 OFFSET ?2)";
+        self.execute(trim, values![member.as_str(), BROADCASTS_KEPT]).map(drop)
     }
 
     /// The member's next `most` messages after that ticket.
@@ -123,19 +118,18 @@ impl Transaction<'_> {
     ) -> Result<Vec<Queued>, StoreError> {
         let query = "SELECT ticket, number, repeated, coalesce(broadcast, reply)
                      FROM outbox LEFT JOIN requests USING (member, number)
-                     WHERE member = ? AND ticket > ? ORDER BY ticket";
-        let read = |row: &Row<'_>| {
-            let (ticket, number) = (Ticket(row.get(0)?), RequestNumber::new(row.get(1)?));
-            Ok(Queued { ticket, number, repeated: row.get(2)?, records: unpack(row, 3)? })
-        };
-        let mut statement = self.sql().prepare_cached(query)?;
-        statement.query_and_then(params![member.as_str(), after.0], read)?.take(most).collect()
+                     WHERE member = ?1 AND ticket > ?2 ORDER BY ticket LIMIT ?3";
+        let most = i64::try_from(most).unwrap_or(i64::MAX);
+        self.all(query, values![member.as_str(), after.0, most], |row| {
+            let (ticket, number) = (Ticket(row.integer(0)?), RequestNumber::new(row.integer(1)?));
+            let repeated = row.integer::<i64>(2)? != 0;
+            Ok(Queued { ticket, number, repeated, records: unpack(row.bytes(3)?)? })
+        })
     }
 
     /// Takes a message off the queue.
     pub fn delivered(&self, ticket: Ticket) -> Result<(), StoreError> {
-        self.sql().prepare_cached("DELETE FROM outbox WHERE ticket = ?")?.execute([ticket.0])?;
-        Ok(())
+        self.execute("DELETE FROM outbox WHERE ticket = ?1", values![ticket.0]).map(drop)
     }
 
     /// How much is held for the member.
@@ -144,23 +138,19 @@ impl Transaction<'_> {
                             (SELECT coalesce(sum(length(request) + length(reply)), 0)
                              FROM requests WHERE member = ?1)
                      FROM outbox WHERE member = ?1";
-        let read = |row: &Row<'_>| {
-            Ok(Backlog {
-                queued: row.get(0)?,
-                last: Ticket(row.get(1)?),
-                stored_bytes: row.get(2)?,
-            })
-        };
-        Ok(self.sql().prepare_cached(query)?.query_one([member.as_str()], read)?)
+        let backlog = self.one(query, values![member.as_str()], |row| {
+            let (queued, last) = (row.integer(0)?, Ticket(row.integer(1)?));
+            Ok(Backlog { queued, last, stored_bytes: row.integer(2)? })
+        });
+        Ok(backlog?.unwrap_or_default())
     }
 
     /// Frees the request numbers for a new business day. Undelivered replies go with them, since a
     /// member would take one for the answer to the new day's request of that number. Broadcasts
     /// stay.
     pub fn forget_requests(&self) -> Result<(), StoreError> {
-        Ok(self
-            .sql()
-            .execute_batch("DELETE FROM requests; DELETE FROM outbox WHERE broadcast IS NULL;")?)
+        self.execute("DELETE FROM requests", &[])?;
+        self.execute("DELETE FROM outbox WHERE broadcast IS NULL", &[]).map(drop)
     }
 }
 
@@ -176,7 +166,7 @@ fn pack(records: &[Vec<u8>]) -> Vec<u8> {
     bytes
 }
 
-fn unpack(row: &Row<'_>, column: usize) -> Result<Vec<Vec<u8>>, StoreError> {
+fn unpack(bytes: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
     let read = |bytes: &[u8]| {
         let (mut rest, checksum) = bytes.split_last_chunk()?;
         (crc32fast::hash(rest) == u32::from_be_bytes(*checksum)).then_some(())?;
@@ -188,6 +178,5 @@ fn unpack(row: &Row<'_>, column: usize) -> Result<Vec<Vec<u8>>, StoreError> {
         }
         Some(records)
     };
-    let records = row.get_ref(column)?.as_blob().ok().and_then(read);
-    records.ok_or_else(|| StoreError::Damaged("a stored message fails its checksum".to_owned()))
+    read(bytes).ok_or_else(|| StoreError::Damaged("a stored message fails its checksum".to_owned()))
 }

@@ -25,6 +25,14 @@ use crate::{Books, Cause, Command, Decision, Event, Field, Rejection, RowFault};
 pub(crate) const EVENT_ROWS: usize = 50_000;
 
 impl Books {
+    /// Like [`decide`](Self::decide), for a command that may have to be decided again.
+    pub fn consider(&self, command: &Command) -> Result<Decision, Rejection> {
+        match command {
+            Command::BookTrades(trades) => self.book_trades(trades),
+            other => self.decide(other.clone()),
+        }
+    }
+
     /// Works out what follows from a command, and changes nothing.
     pub fn decide(&self, command: Command) -> Result<Decision, Rejection> {
         match command {

@@ -125,7 +125,7 @@ fn volumes(books: &Books) -> Result<Table> {
     Ok(table)
 }
 
-fn state_of(books: &Books) -> String {
+pub(super) fn state_of(books: &Books) -> String {
     let stage = match books.stage() {
         Stage::Trading => "trading is open",
         Stage::TradingClosed => "trading has closed",

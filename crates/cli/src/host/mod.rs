@@ -1,6 +1,7 @@
 //! `twclear host`: running the clearing house.
 
 mod books;
+mod data;
 mod export;
 mod members;
 mod serve;
@@ -23,7 +24,13 @@ pub(crate) enum Command {
         /// The first business day, such as 2018-07-16.
         #[arg(long)]
         date: Day,
+        /// Keep the books in this empty PostgreSQL database, which other hosts can then share:
+        /// postgres://USER@HOST:PORT/DATABASE.
+        #[arg(long, value_name = "URL")]
+        store: Option<String>,
     },
+    /// Make one more host on the PostgreSQL store of another, or copy its keys again.
+    Join(data::Join),
     /// Let a firm sign on with the key in its initkey.cm.
     Enroll(members::Enroll),
     /// Import files of one kind, all or nothing.
@@ -40,6 +47,12 @@ pub(crate) enum Command {
     Status(books::Status),
     /// Write out what the host holds.
     Export(export::Export),
+    /// Copy the keys and the store into a new folder, whether or not the host is serving.
+    Backup(data::Backup),
+    /// Make a host from a backup.
+    Restore(data::Restore),
+    /// Move the store from the folder to PostgreSQL.
+    Move(data::Move),
     /// Change one of the host's settings.
     Set {
         /// The host's folder.
@@ -68,8 +81,11 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
-            Self::Init { dir, date } => {
-                House::init(&dir, date)?;
+            Self::Init { dir, date, store } => {
+                match data::store(store)? {
+                    Some(url) => House::init_shared(&dir, date, &url),
+                    None => House::init(&dir, date),
+                }?;
                 let key_file = dir.join(twclear_mts::HostKeyFile::NAME);
                 Ok(say!("made a host for {date}; give its members {}", key_file.display())?)
             }
@@ -80,6 +96,10 @@ impl Command {
             Self::Serve(serve) => serve.run(),
             Self::Verify(verify) => verify.run(),
             Self::Status(status) => status.run(),
+            Self::Join(join) => join.run(),
+            Self::Backup(backup) => backup.run(),
+            Self::Restore(restore) => restore.run(),
+            Self::Move(moving) => moving.run(),
             Self::Export(export) => export.run(),
             Self::Set { dir, setting, value } => {
                 House::open(&dir)?.check_account_digits(value == "on")?;

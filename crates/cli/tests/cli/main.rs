@@ -6,10 +6,13 @@ mod calls;
 mod codec;
 mod days;
 mod demo;
+mod hosts;
 mod imports;
 mod kills;
 mod lines;
 mod market_data;
+#[path = "../../../store/tests/store/postgresql.rs"]
+mod postgresql;
 mod reconcile;
 mod rights;
 mod scenarios;

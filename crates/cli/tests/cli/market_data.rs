@@ -3,6 +3,7 @@
 
 use std::process::Command;
 
+use crate::postgresql::Postgresql;
 use crate::site::{Rows, Site, assert_has, cells, rows_of};
 
 fn site() -> Site {
@@ -36,8 +37,20 @@ fn assert_rows(site: &Site, day: &str, name: &str, answered: &Rows) {
 #[test]
 #[ignore = "needs TWCLEAR_SHARED"]
 fn four_days_of_july_2018_give_every_expected_row_over_tcp() {
+    four_days_of_july_2018("host init H --date 2018-07-16");
+}
+
+#[test]
+#[ignore = "needs TWCLEAR_SHARED and PostgreSQL"]
+fn four_days_of_july_2018_give_the_same_on_postgresql() {
+    let postgresql = Postgresql::new();
+    let url = postgresql.database("july");
+    four_days_of_july_2018(&format!("host init H --date 2018-07-16 --store {url}"));
+}
+
+fn four_days_of_july_2018(init: &str) {
     let site = site();
-    site.ok("host init H --date 2018-07-16");
+    site.ok(init);
     for kind in ["firms", "accounts", "margins"] {
         site.ok(&format!("host import H {kind} acceptance/{kind}.csv"));
     }

@@ -150,18 +150,19 @@ impl House {
                 _ => problems.into(),
             });
         }
-        let mut change = self.change()?;
-        if change.books()?.day() != day {
-            let cause = "the business day changed while it was being read";
-            return Err(Problems::from(Problem::in_file(current.get().display(), cause)).into());
-        }
-        let decision = match change.execute(command) {
+        let decide = |books: &Books| {
+            if books.day() != day {
+                let cause = "the business day changed while it was being read";
+                return Err(Problems::from(Problem::in_file(current.get().display(), cause)).into());
+            }
+            Ok(books.consider(&command)?)
+        };
+        let (decision, ()) = match self.carry_out(decide, |_, _| Ok(())) {
             Err(HostError::Rejected(Rejection::Rows(faults))) => {
                 return Err(place(faults, problems));
             }
             other => other?,
         };
-        change.commit()?;
 
         notices.extend(reader.notices().iter().map(ToString::to_string));
         notices.extend(decision.notices.iter().map(ToString::to_string));

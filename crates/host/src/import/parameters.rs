@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use twclear_clearing::{Command, Rejection};
+use twclear_clearing::{Books, Command, Rejection};
 use twclear_margin::portfolio::Parameters;
 use twclear_tables::read::{Problem, Problems, open_document};
 
@@ -24,15 +24,15 @@ impl House {
         let parameters = parameters.map_err(Problems::from)?;
         let rows = parameters.len();
 
-        let mut change = self.change()?;
-        let decision = match change.execute(Command::SetParameters(parameters.into())) {
+        let command = Command::SetParameters(parameters.into());
+        let decide = |books: &Books| Ok(books.consider(&command)?);
+        let (decision, day) = match self.carry_out(decide, |books, _| Ok(books.day())) {
             Err(HostError::Rejected(cause @ Rejection::ParametersOfAnotherDay(..))) => {
                 return Err(refuse(file, &cause));
             }
             other => other?,
         };
-        let (day, unchanged) = (change.books()?.day(), decision.unchanged_rows);
-        change.commit()?;
+        let unchanged = decision.unchanged_rows;
         let (skipped, notices) = Default::default();
         Ok(ImportReport { day, recorded: rows - unchanged, unchanged, skipped, notices })
     }

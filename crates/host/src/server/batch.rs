@@ -8,6 +8,7 @@ use twclear_mts::{Ending, Fault, MemberCode, Message, Now, RequestNumber};
 use twclear_store::{StoreError, Ticket, Transaction};
 
 use super::hold_up::HoldUp;
+use super::peers::Peers;
 use super::{Line, Quota, Server};
 use crate::answer::{Answer, answer};
 use crate::replica::Replica;
@@ -23,6 +24,8 @@ struct Outcome {
     day: Day,
     /// Suspended, revoked or enrolled anew since the last batch.
     barred: Vec<MemberCode>,
+    /// Those whose members have since opened a session on another host.
+    superseded: Vec<SessionId>,
     verdicts: Vec<(SessionId, Verdict)>,
 }
 
@@ -30,6 +33,7 @@ struct Batch<'a> {
     transaction: &'a Transaction<'a>,
     replica: &'a mut Replica,
     lines: &'a mut BTreeMap<SessionId, Line>,
+    peers: Option<&'a mut Peers>,
     quota: Quota,
     now: Now,
     outcome: Outcome,
@@ -48,29 +52,40 @@ impl Server {
         if events.is_empty() && !look {
             return Ok(());
         }
-        let Outcome { day, barred, verdicts } = self.transact(events, now)?;
+        let Outcome { day, barred, superseded, verdicts } = self.transact(events, now)?;
+        superseded.into_iter().for_each(|session| self.mts.supersede(session, now));
         self.announce(verdicts, now);
         self.end_lapsed(day, &barred, now);
         Ok(())
     }
 
     fn transact(&mut self, events: Vec<Event>, now: Now) -> Result<Outcome, StoreError> {
-        let writes =
-            |event: &Event| matches!(event, Event::Request { .. } | Event::HostKeyConfirmed { .. });
+        let writes = |event: &Event| match event {
+            Event::Request { .. } | Event::HostKeyConfirmed { .. } => true,
+            Event::Opened { .. } => self.peers.is_some(),
+            _ => false,
+        };
         let writes = !self.delivered.is_empty() || events.iter().any(writes);
         let (store, replica) = (&mut self.house.store, &mut self.house.replica);
         let mut transaction = if writes { store.write()? } else { store.read()? };
 
-        let mut barred = Vec::new();
+        let (mut barred, mut superseded) = Default::default();
         if transaction.changed_elsewhere()? || !self.door.knows_members() {
             replica.catch_up(&transaction)?;
             barred = self.door.review(&transaction)?;
             self.lines.values_mut().for_each(|line| line.has_more = true);
+            if let Some(peers) = &self.peers {
+                let seated = transaction.seated(peers.host())?;
+                let elsewhere = self.lines.extract_if(.., |_, line| !seated.contains(&line.member));
+                superseded = elsewhere.map(|(session, _)| session).collect();
+            }
         }
         self.delivered.iter().try_for_each(|ticket| transaction.delivered(*ticket))?;
-        let outcome = Outcome { day: replica.books()?.day(), barred, verdicts: Vec::new() };
-        let (lines, quota) = (&mut self.lines, self.quota);
-        let mut batch = Batch { transaction: &transaction, replica, lines, quota, now, outcome };
+        let outcome =
+            Outcome { day: replica.books()?.day(), barred, superseded, verdicts: Vec::new() };
+        let (lines, peers, quota) = (&mut self.lines, self.peers.as_mut(), self.quota);
+        let mut batch =
+            Batch { transaction: &transaction, replica, lines, peers, quota, now, outcome };
         events.into_iter().try_for_each(|event| batch.handle(event))?;
         let outcome = batch.outcome;
         if writes {
@@ -170,7 +185,8 @@ impl Batch<'_> {
             hold_up: HoldUp::default(),
         };
         self.lines.insert(session, line);
-        Ok(())
+        let Some(peers) = &mut self.peers else { return Ok(()) };
+        peers.seat(self.transaction, member, self.lines.len())
     }
 
     fn request(

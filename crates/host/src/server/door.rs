@@ -8,6 +8,7 @@ use twclear_mts::{DataAddress, MemberCode, PublicKey};
 use twclear_store::{Standing, Store, StoreError, Transaction};
 use zeroize::Zeroizing;
 
+use super::peers::Peers;
 use crate::HostError;
 use crate::folder::{Folder, KeySlot};
 
@@ -18,6 +19,8 @@ pub(super) struct Door {
     active: Option<BTreeMap<MemberCode, PublicKey>>,
     /// The host's key files as they were last read, to notice a rollover.
     key_texts: KeyTexts,
+    /// That of the key in use.
+    pub(super) fingerprint: String,
     advertise: Option<Ipv4Addr>,
     data_ports: [u16; 2],
 }
@@ -28,7 +31,9 @@ impl Door {
         advertise: Option<Ipv4Addr>,
         data_ports: [u16; 2],
     ) -> Result<Self, HostError> {
-        Ok(Self { active: None, key_texts: key_texts(folder)?, advertise, data_ports })
+        let key_texts = key_texts(folder)?;
+        let fingerprint = folder.current_key()?.public_key().fingerprint();
+        Ok(Self { active: None, key_texts, fingerprint, advertise, data_ports })
     }
 
     pub(super) fn knows_members(&self) -> bool {
@@ -62,6 +67,7 @@ impl Door {
                 let next = folder.key(KeySlot::Next)?;
                 let current = folder.current_key()?;
                 let next = next.filter(|next| next.public_key() != current.public_key());
+                self.fingerprint = current.public_key().fingerprint();
                 mts.set_keys(current, next);
                 self.key_texts = texts;
             }
@@ -72,8 +78,12 @@ impl Door {
         }
     }
 
-    pub(super) fn directory<'a>(&'a self, store: &'a mut Store) -> impl Directory + 'a {
-        Lookup { door: self, store }
+    pub(super) fn directory<'a>(
+        &'a self,
+        store: &'a mut Store,
+        peers: Option<&'a Peers>,
+    ) -> impl Directory + 'a {
+        Lookup { door: self, store, peers }
     }
 }
 
@@ -84,6 +94,7 @@ fn key_texts(folder: &Folder) -> Result<KeyTexts, HostError> {
 struct Lookup<'a> {
     door: &'a Door,
     store: &'a mut Store,
+    peers: Option<&'a Peers>,
 }
 
 impl Directory for Lookup<'_> {
@@ -101,6 +112,16 @@ impl Directory for Lookup<'_> {
             tracing::error!("{member} cannot sign on: {error}");
             Unavailable
         })
+    }
+
+    fn refer(
+        &mut self,
+        member: MemberCode,
+        local: SocketAddr,
+        seal: &mut dyn FnMut() -> Option<Vec<u8>>,
+    ) -> Option<DataAddress> {
+        let referred = self.peers?.refer(self.store, (member, local), seal);
+        referred.inspect_err(|error| tracing::warn!("{member} stays on this host: {error}")).ok()?
     }
 
     fn data_address(&mut self, local: SocketAddr) -> DataAddress {

@@ -5,6 +5,7 @@ mod delivery;
 mod door;
 mod hold_up;
 mod options;
+mod peers;
 mod run;
 
 use std::collections::BTreeMap;
@@ -15,11 +16,12 @@ use rand::CryptoRng;
 use twclear_market::Day;
 use twclear_mts::host::{Action, Config, Event, Host, SessionId};
 use twclear_mts::{ConnectionId, Ending, Fault, MemberCode, Now, Port, TappedFrame};
-use twclear_store::{StoreError, Ticket};
+use twclear_store::{HostId, StoreError, Ticket};
 
 use self::door::Door;
 use self::hold_up::HoldUp;
 pub use self::options::{Quota, ServeOptions};
+use self::peers::Peers;
 pub use self::run::serve;
 use crate::folder::KeySlot;
 use crate::{HostError, House};
@@ -33,6 +35,8 @@ pub struct Server {
     house: House,
     mts: Host,
     door: Door,
+    /// `None` unless the store is shared.
+    peers: Option<Peers>,
     quota: Quota,
     lines: BTreeMap<SessionId, Line>,
     /// Acknowledged by members, and still queued in the store. Taking them off rides on the next
@@ -67,12 +71,16 @@ impl Server {
         mut house: House,
         options: &ServeOptions,
         data_ports: [u16; 2],
-        random: impl CryptoRng + Send + 'static,
+        mut random: impl CryptoRng + Send + 'static,
     ) -> Result<Self, HostError> {
         let door = Door::new(&house.folder, options.advertise, data_ports)?;
         let mut config = Config::new(house.folder.current_key()?);
         config.next_key = house.folder.key(KeySlot::Next)?;
         (config.cipher, config.limits) = (options.cipher, options.limits.clone());
+        let peers = house
+            .store
+            .is_shared()
+            .then(|| Peers::new(HostId(random.next_u64().cast_signed()), options, data_ports));
         let mut mts = Host::new(config, random);
         mts.set_tap(options.tap.is_some());
         Ok(Self {
@@ -80,6 +88,7 @@ impl Server {
             house,
             mts,
             door,
+            peers,
             quota: options.quota,
             lines: BTreeMap::new(),
             delivered: Vec::new(),
@@ -103,13 +112,17 @@ impl Server {
             self.next_look = Duration::ZERO;
             self.work(now);
             self.door.renew_keys(&self.house.folder, &mut self.mts);
+        } else if let Some(peers) = &mut self.peers
+            && let Err(error) = peers.adopt(&mut self.house.store, &mut self.mts, now)
+        {
+            self.fail(&error, now);
         }
         self.mts.accepted(connection, port, local, peer, now);
     }
 
     /// Bytes have come.
     pub fn received(&mut self, connection: ConnectionId, bytes: &[u8], now: Now) {
-        let mut directory = self.door.directory(&mut self.house.store);
+        let mut directory = self.door.directory(&mut self.house.store, self.peers.as_ref());
         self.mts.received(connection, bytes, &mut directory, now);
     }
 
@@ -132,10 +145,20 @@ impl Server {
             }
             events.iter().for_each(log);
             let batch = self.run_batch(events, std::mem::take(&mut look), now);
-            if let Err(error) = batch.and_then(|()| self.deliver(now)) {
+            if let Err(error) = batch.and_then(|()| self.deliver(now)).and_then(|()| self.beat(now))
+            {
                 return self.fail(&error, now);
             }
         }
+    }
+
+    fn beat(&mut self, now: Now) -> Result<(), StoreError> {
+        let Some(peers) = &mut self.peers else { return Ok(()) };
+        if peers.beat_is_due(now) {
+            // A host that others send all its members to sees no sign-on that would prompt this.
+            self.door.renew_keys(&self.house.folder, &mut self.mts);
+        }
+        peers.beat(&mut self.house.store, (&self.door.fingerprint, self.lines.len(), self.day), now)
     }
 
     /// Nothing of the batch has been acknowledged, and whether it is on disk is unknown. Members
@@ -156,6 +179,10 @@ impl Server {
         self.mts.end_all(Ending::Disconnect, now);
         self.next_look = Duration::ZERO;
         self.work(now);
+        if let Some(peers) = self.peers.take() {
+            // If this fails, the others find out in 2 seconds.
+            let _ = self.house.store.withdraw(peers.host());
+        }
     }
 
     /// The [`Now::uptime`] at which to call [`work`](Self::work) at the latest.

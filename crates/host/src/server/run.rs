@@ -50,10 +50,13 @@ async fn run(
     ];
     let [sign_on, send, receive] = listeners.map(|(listener, _)| listener.address());
     let mut server = Server::new(house, &options, [send.port(), receive.port()], system_random()?)?;
+    // Other hosts know of this one by the time that it says it is ready.
+    let clock = Clock::start();
+    server.work(clock.now());
     claim.announce(server.day);
     ready(sign_on);
 
-    let (clock, mut meter) = (Clock::start(), Meter::default());
+    let mut meter = Meter::default();
     let mut shutdown = std::pin::pin!(shutdown);
     loop {
         let first = tokio::select! {

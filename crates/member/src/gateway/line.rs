@@ -98,7 +98,8 @@ impl Gateway {
     fn sign_on(&mut self, address: SocketAddr, key_index: usize, now: Now) -> Stored<()> {
         let (code, host_key) = (self.config.member, self.config.host_keys[key_index].clone());
         let mut config = member::Config::new(code, self.config.key.clone(), host_key);
-        config.limits.sign_on = SIGN_ON_LIMIT;
+        config.limits.acknowledgement = self.config.limits.answer_time();
+        config.limits.sign_on = SIGN_ON_LIMIT.min(config.limits.acknowledgement);
         let mut member = Member::new(config, address, ChaCha20Rng::from_rng(&mut self.random), now);
         member.set_tap(self.is_tapped);
         self.session = Some(Session::new(member, code, &self.ledger)?);

@@ -91,6 +91,20 @@ pub trait Directory {
 
     /// What SSV is to tell a member whose sign-on connection came in at `local`.
     fn data_address(&mut self, local: SocketAddr) -> DataAddress;
+
+    /// Where several hosts share the work: the address of another host for this member, if it is
+    /// not to stay here. That host must be handed what `seal` gives, for [`Host::adopt`], before
+    /// this returns.
+    ///
+    /// [`Host::adopt`]: super::Host::adopt
+    fn refer(
+        &mut self,
+        _member: MemberCode,
+        _local: SocketAddr,
+        _seal: &mut dyn FnMut() -> Option<Vec<u8>>,
+    ) -> Option<DataAddress> {
+        None
+    }
 }
 
 /// The store behind a [`Directory`] cannot answer now. The member gets MSG 127.

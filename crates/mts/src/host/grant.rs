@@ -15,8 +15,8 @@ use crate::cipher::SessionCipher;
 use crate::fault::OUT_OF_TURN;
 use crate::link::Link;
 use crate::{
-    ConnectionId, ControlCode, EndReason, Fault, Header, MemberCode, Port, Violation, frame,
-    profile,
+    Cipher, ConnectionId, ControlCode, EndReason, Fault, Header, MemberCode, Now, Port, Violation,
+    frame, greeting, profile,
 };
 
 /// What a data connection may hold while it waits for the other.
@@ -32,7 +32,8 @@ pub(super) struct GrantId {
 
 pub(super) struct Grant {
     cipher: Arc<SessionCipher>,
-    peer: SocketAddr,
+    /// `None` for a sign-on at another host.
+    peer: Option<SocketAddr>,
     deadline: Duration,
     send: Option<ConnectionId>,
     receive: Option<ConnectionId>,
@@ -47,23 +48,55 @@ impl Host {
         directory: &mut dyn Directory,
     ) -> Result<(), Violation> {
         let cipher = caller.link.cipher.clone().ok_or(OUT_OF_TURN)?;
+        let (key, now, random) = (&self.shared.config.key, self.shared.wire.now, &mut *self.random);
+        // M1, from the hosts' key to itself: only they can read it, or have made it.
+        let mut seal = || {
+            let own = key.public_key();
+            let sealed = greeting::seal(member, now.unix_seconds, cipher.key(), key, own, random);
+            Some([&[cipher.cipher().mode()], &sealed.ok()?[..]].concat())
+        };
+        let deadline = now.after(profile::SIGN_ON_LIFETIME);
+        let address = directory.refer(member, caller.local, &mut seal).unwrap_or_else(|| {
+            self.await_data_connections(member, cipher, Some(caller.peer), deadline);
+            directory.data_address(caller.local)
+        });
+        caller.link.send(ControlCode::Ssv, &address.to_bytes(), &mut self.shared.wire);
+        (caller.stage, caller.deadline) = (Stage::Granted, deadline);
+        Ok(())
+    }
+
+    /// Takes over a sign-on that a host with the same key [referred](Directory::refer) here `age`
+    /// ago, and says whether its seal held. Give each one once.
+    pub fn adopt(&mut self, member: MemberCode, sealed: &[u8], age: Duration, now: Now) -> bool {
+        self.shared.wire.now = now;
+        let (key, random) = (&self.shared.config.key, &mut *self.random);
+        let opened = sealed.split_first().and_then(|(mode, sealed)| {
+            let greeting = greeting::open(sealed, member, key.public_key(), key, random)?;
+            Some(SessionCipher::new(Cipher::from_mode(*mode)?, &greeting.half))
+        });
+        let Some(cipher) = opened else { return false };
+        if let Some(left) = profile::SIGN_ON_LIFETIME.checked_sub(age) {
+            self.await_data_connections(member, cipher.into(), None, now.after(left));
+        }
+        true
+    }
+
+    fn await_data_connections(
+        &mut self,
+        member: MemberCode,
+        cipher: Arc<SessionCipher>,
+        peer: Option<SocketAddr>,
+        deadline: Duration,
+    ) {
         let limit = self.shared.config.limits.pending_sign_ons_per_member;
         let oldest = self.grants_of(member).next().map(|(&id, _)| id);
         if let Some(oldest) = oldest.filter(|_| self.grants_of(member).count() >= limit) {
             self.revoke(oldest, Fault::BUSY.because("the member has too many sign-ons under way"));
         }
-
         self.sessions_granted += 1;
         let id = GrantId { member, session: SessionId(self.sessions_granted) };
-        let deadline = self.shared.wire.now.after(profile::SIGN_ON_LIFETIME);
-        let grant = Grant { cipher, peer: caller.peer, deadline, send: None, receive: None };
-        self.grants.insert(id, grant);
+        self.grants.insert(id, Grant { cipher, peer, deadline, send: None, receive: None });
         self.timers.insert((deadline, Timer::Grant(id)));
-
-        let address = directory.data_address(caller.local);
-        caller.link.send(ControlCode::Ssv, &address.to_bytes(), &mut self.shared.wire);
-        (caller.stage, caller.deadline) = (Stage::Granted, deadline);
-        Ok(())
     }
 
     /// Takes XBS or SOC, and answers at once, since the member may wait before it sends the other.
@@ -141,12 +174,12 @@ impl Host {
     pub(super) fn open_session(&mut self, id: GrantId) {
         let GrantId { member, session } = id;
         let Some(grant) = self.take_grant(id) else { return };
-        let [Some(send), Some(mut receive)] = [grant.send, grant.receive]
+        let [Some(send), Some(receive)] = [grant.send, grant.receive]
             .map(|joined| joined.and_then(|joined| self.take_caller(joined)))
-            .map(|caller| caller.map(|caller| caller.link))
         else {
             return;
         };
+        let (peer, send, mut receive) = (grant.peer.unwrap_or(send.peer), send.link, receive.link);
         if let Some(older) = self.session_of(member) {
             self.end(older, profile::SUPERSEDED, EndReason::Superseded);
         }
@@ -157,7 +190,7 @@ impl Host {
         }
         self.session_by_member.insert(member, session);
         self.sessions.insert(session, Session::new(session, member, send, receive, &self.shared));
-        let opened = Event::Opened { session, member, peer: grant.peer, largest_record_bytes };
+        let opened = Event::Opened { session, member, peer, largest_record_bytes };
         self.shared.events.push_back(opened);
         for port in [Port::Send, Port::Receive] {
             self.with_session(session, |session, shared| session.received(port, &[], shared));

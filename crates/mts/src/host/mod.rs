@@ -233,6 +233,13 @@ impl Host {
         self.end(session, ending, EndReason::Requested(ending));
     }
 
+    /// Like [`end_session`](Self::end_session), because the member has opened one on another host.
+    pub fn supersede(&mut self, session: SessionId, now: Now) {
+        self.shared.wire.now = now;
+        self.withdraw_questions(|id, _| id == session);
+        self.end(session, crate::profile::SUPERSEDED, EndReason::Superseded);
+    }
+
     /// Like [`end_session`](Self::end_session) for all that a member has, sign-ons under way
     /// included. This is the call for a suspension.
     pub fn end_member(&mut self, member: MemberCode, ending: Ending, now: Now) {
