@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// What stands between the columns of a table that is printed for a terminal.
+pub(crate) const COLUMN_GAP: &str = "  ";
+
 /// Whether a character at the edge of a cell carries no meaning. U+001A ends files made on DOS.
 pub(crate) fn is_padding(character: char) -> bool {
     character.is_whitespace()

@@ -7,8 +7,8 @@ use zip::result::ZipError;
 
 use super::encoding::Encoding;
 use super::input::{Capped, Seekable};
-use super::limits;
 use super::walk::{Miss, Outcome, Reason, Walk};
+use super::{limits, workbook_xml};
 
 type Archive<'a> = ZipArchive<&'a mut dyn Seekable>;
 
@@ -102,8 +102,11 @@ pub(super) fn open(archive: &mut Archive<'_>, member: &Member) -> Result<impl Re
 /// The workbook library checks no sizes, and stops reading a sheet before its checksum.
 fn verify(archive: &mut Archive<'_>, members: &[Member]) -> Result<(), String> {
     for member in members {
-        io::copy(&mut open(archive, member)?, &mut io::sink())
-            .map_err(|error| error.to_string())?;
+        let mut part = open(archive, member)?;
+        if member.name.ends_with(".xml") || member.name.ends_with(".rels") {
+            workbook_xml::check(&mut part).map_err(|error| error.to_string())?;
+        }
+        io::copy(&mut part, &mut io::sink()).map_err(|error| error.to_string())?;
     }
     Ok(())
 }

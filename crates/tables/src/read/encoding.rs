@@ -4,10 +4,17 @@ use std::borrow::Cow;
 
 use twclear_record::cp950;
 
+use super::foreign;
+
+pub(super) const CODE_PAGE_REMARK: &str =
+    "read as code page 950 (Big5); if this looks wrong, save as UTF-8";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     Utf8,
     CodePage950,
+    /// One that is not read, with the words that refuse it.
+    Foreign(&'static str),
 }
 
 impl Encoding {
@@ -17,11 +24,15 @@ impl Encoding {
             Ok(text) => is_utf8_by_accident(text) && cp950::decode(sample).is_ok(),
             Err(_) => !is_damaged_utf8(sample),
         };
-        if is_code_page_950 { Self::CodePage950 } else { Self::Utf8 }
+        if !is_code_page_950 {
+            return Self::Utf8;
+        }
+        foreign::refusal(sample).map_or(Self::CodePage950, Self::Foreign)
     }
 
     pub(super) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, &'static str> {
         match (self, str::from_utf8(bytes)) {
+            (Self::Foreign(refusal), _) => Err(refusal),
             (Self::Utf8, Ok(text)) => Ok(Cow::Borrowed(text)),
             (Self::Utf8, Err(_)) => Err("some bytes are not UTF-8, unlike the rest of the file"),
             // Such a line often decodes without error, to the wrong characters.

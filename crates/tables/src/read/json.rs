@@ -7,11 +7,12 @@ use std::io::Read;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::encoding::Encoding;
+use super::encoding::{CODE_PAGE_REMARK, Encoding};
+use super::problem::Problem;
 use super::record::{Fault, Kind, Medium, Record, Source};
 use super::walk::{Miss, Outcome, Reason, Walk};
 use super::{input, limits};
-use crate::text::excerpt;
+use crate::text::{excerpt, trim};
 
 impl Walk<'_, '_> {
     pub(super) fn json(
@@ -23,13 +24,17 @@ impl Walk<'_, '_> {
         let bytes = input::hold(input, "a JSON file").map_err(|error| Miss::broken(name, error))?;
         let encoding = encoding.unwrap_or_else(|| Encoding::detect(&bytes));
         let text = encoding.decode(&bytes).map_err(|cause| Miss::broken(name, cause))?;
-        if text.trim_start().starts_with('[') {
-            return self.array(name, &text);
+        if encoding == Encoding::CodePage950 {
+            self.notices.push(Problem::in_file(name, CODE_PAGE_REMARK));
         }
-        let Entries(mut entries) = parse(name, &text)?;
+        let text = trim(&text);
+        if text.starts_with('[') {
+            return self.array(name, text);
+        }
+        let Entries(mut entries) = parse(name, text)?;
         entries.retain(|(_, value)| value.get().starts_with('['));
         if entries.is_empty() {
-            let cause = format!("this is not a JSON array of objects: {}", excerpt(text.trim()));
+            let cause = format!("this is not a JSON array of objects: {}", excerpt(text));
             return Err(Miss::new(Reason::Unrelated, name, cause));
         }
         let arrays = entries.iter();

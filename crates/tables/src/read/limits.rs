@@ -8,6 +8,10 @@ pub(super) const FILE_BYTES: u64 = 2048 * MEBIBYTE;
 pub(super) const UNZIPPED_BYTES: u64 = 2048 * MEBIBYTE;
 /// What one workbook unzips to. Its strings are held in memory.
 pub(super) const WORKBOOK_BYTES: u64 = 1024 * MEBIBYTE;
+/// Elements inside one another in a part of a workbook. A sheet needs 8, and a chart about 20.
+pub(super) const WORKBOOK_LEVELS: u32 = 100;
+/// One text or tag in a part of a workbook. Excel allows a cell 32,767 characters.
+pub(super) const WORKBOOK_TEXT_BYTES: u64 = 16 * MEBIBYTE;
 /// What cannot be streamed: JSON, and a zip file or workbook that comes from a zip file or a pipe.
 pub(super) const HELD_BYTES: u64 = 256 * MEBIBYTE;
 /// One row, with any line breaks inside its quotes.

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use memchr::{memchr2, memrchr2};
 
-use super::encoding::Encoding;
+use super::encoding::{CODE_PAGE_REMARK, Encoding};
 use super::limits;
 use super::record::{Fault, Record};
 
@@ -36,10 +36,13 @@ impl<'a> Lines<'a> {
     pub(super) fn next(&mut self, line: &mut String, record: &mut Record) -> Result<bool, Fault> {
         let Some((length, ending_length)) = self.find_line()? else { return Ok(false) };
         if self.encoding.is_none() && !self.unread()[..length].is_ascii() {
-            self.detect_encoding(record)?;
+            self.detect_encoding()?;
         }
         let bytes = &self.unread()[..length];
         let encoding = self.encoding.filter(|_| !bytes.is_ascii()).unwrap_or(Encoding::Utf8);
+        if encoding == Encoding::CodePage950 {
+            record.remark = Some(CODE_PAGE_REMARK);
+        }
         line.clear();
         match encoding.decode(bytes) {
             Ok(text) => line.push_str(&text),
@@ -83,16 +86,12 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    fn detect_encoding(&mut self, record: &mut Record) -> Result<(), Fault> {
+    fn detect_encoding(&mut self) -> Result<(), Fault> {
         self.fill()?;
         let unread = self.unread();
         // A chunk may end in the middle of a character.
         let last_break = memrchr2(b'\n', b'\r', unread).filter(|_| !self.has_ended);
         let encoding = Encoding::detect(&unread[..last_break.unwrap_or(unread.len())]);
-        if encoding == Encoding::CodePage950 {
-            record.remark =
-                Some("read as code page 950 (Big5); if this looks wrong, save as UTF-8");
-        }
         self.encoding = Some(encoding);
         Ok(())
     }

@@ -25,6 +25,8 @@ pub struct Table<'a> {
     trailing_commas: TrailingCommas,
     state: State,
     has_rows: bool,
+    /// Whether a guess at the encoding has yet to be borne out by a header or shown in a notice.
+    owes_remark: bool,
 }
 
 /// A header and what it says about the rows below it.
@@ -61,7 +63,9 @@ impl<'a> Table<'a> {
         let Heading { header, matched, .. } = &heading;
         let is_unnamed =
             |&at: &usize| header.get(at).0.is_empty() && !matched.positions.contains(&Some(at));
+        let is_chinese = |&at: &usize| !header.get(at).0.is_ascii();
         Self {
+            owes_remark: !matched.positions.iter().flatten().any(is_chinese),
             unnamed: (0..header.width()).filter(is_unnamed).collect(),
             heading,
             source,
@@ -228,7 +232,8 @@ impl<'a> Table<'a> {
     }
 
     fn give_notices(&mut self) {
-        if let Some(remark) = self.record.remark {
+        if let Some(remark) = self.record.remark.filter(|_| self.owes_remark) {
+            self.owes_remark = false;
             self.notices.push(self.row_problem(remark));
         }
         let record = &self.record;

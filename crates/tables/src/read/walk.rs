@@ -10,6 +10,7 @@ use super::encoding::Encoding;
 use super::header::{Candidates, Match};
 use super::input::{self, Capped, Meter, Seekable};
 use super::lines::Lines;
+use super::printed::{Printed, Shape};
 use super::problem::{Origin, Problem, Problems};
 use super::record::{Medium, Record, Source};
 use super::table::{Ending, Heading, Table};
@@ -99,11 +100,16 @@ impl<'a> Walk<'a, '_> {
             return Err(Miss::new(Reason::Unrelated, name, cause));
         }
         let is_json = sniff::is_json(&head);
+        let printed = Shape::of(&head, self.candidates);
         let mut text = input::rejoin(head, text);
         if is_json {
             return self.json(name, &mut text, encoding);
         }
-        self.tables(name, Medium::Text, &mut Delimited::new(Lines::new(&mut text, encoding)))
+        let lines = Lines::new(&mut text, encoding);
+        match printed {
+            Some(shape) => self.tables(name, Medium::Text, &mut Printed::new(lines, shape)),
+            None => self.tables(name, Medium::Text, &mut Delimited::new(lines)),
+        }
     }
 
     /// Sums up the sheets of a workbook or the members of a zip file. Parts that hold something

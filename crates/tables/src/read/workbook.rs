@@ -72,10 +72,12 @@ where
         (self.line, record.line) = (line, line);
         while let Some(cell) = self.ahead.take_if(|cell| cell.get_position().0 == row) {
             let position = cell.get_position().1 as usize;
+            if position < limits::COLUMNS {
+                store(record, position, cell.get_value());
+            }
             if position >= limits::COLUMNS || record.size_bytes() > limits::ROW_BYTES {
                 return Err(Fault { line, cause: limits::row_too_long() });
             }
-            store(record, position, cell.get_value());
             let ahead = (self.next_cell)();
             self.ahead = ahead.map_err(|error| Fault { line, cause: damaged(&error) })?;
         }

@@ -8,12 +8,11 @@ use unicode_width::UnicodeWidthStr;
 
 use super::table::{Column, Table};
 use super::value::{Content, Value};
-use crate::text::harmless;
+use crate::text::{COLUMN_GAP, harmless};
 
 /// A table with no more rows and no fewer columns than these reads better a field to a line.
 const VERTICAL_ROWS_MAX: usize = 3;
 const VERTICAL_COLUMNS_MIN: usize = 10;
-const GAP: &str = "  ";
 
 pub(super) fn write(tables: &[Table], in_chinese: bool, output: &mut dyn Write) -> io::Result<()> {
     for (index, table) in tables.iter().enumerate() {
@@ -105,7 +104,7 @@ impl Line {
         self.0.extend(repeat_n(' ', before));
         self.0.push_str(text);
         self.0.extend(repeat_n(' ', padding - before));
-        self.0.push_str(GAP);
+        self.0.push_str(COLUMN_GAP);
     }
 
     fn write(self, output: &mut dyn Write) -> io::Result<()> {

@@ -142,6 +142,7 @@ const OBJECTS: &str = r#"[{"Date":"20180716","Account":17,"Name":"許功蓋","Ne
 #[test]
 fn json_objects() {
     read(OBJECTS).assert_clean();
+    read(format!("{OBJECTS}\r\n\u{1A}")).assert_clean();
     read(format!("\u{FEFF}\n{OBJECTS}")).assert_clean();
     read(format!("{{\"count\": 2, \"cash\": {OBJECTS}}}")).assert_clean();
     read(OBJECTS.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).assert_clean();

@@ -4,7 +4,9 @@
 
 mod cells;
 mod containers;
+mod encodings;
 mod market;
+mod printed;
 mod properties;
 mod refusals;
 mod saved_forms;

@@ -111,6 +111,23 @@ fn the_workbook_to_be_damaged_is_sound() {
     read(workbook(&sheet_data())).assert_clean();
 }
 
+#[test]
+fn a_workbook_may_nest_a_hundred_deep_and_no_more() {
+    // The sheet and its data are two levels.
+    let nested = |levels: usize| {
+        read(workbook(&(sheet_data() + &"<a>".repeat(levels - 2) + &"</a>".repeat(levels - 2))))
+    };
+    nested(100).assert_clean();
+    nested(101).assert_refused("nested more than 100 deep");
+}
+
+#[test]
+fn a_long_cell_is_refused_even_at_the_end_of_its_row() {
+    let padded = |bytes| read(workbook(&sheet_data().replace("-0.65", &"0".repeat(bytes))));
+    padded(2 << 20).assert_refused("row 3: the row is over the limit of 1 MiB");
+    padded(17 << 20).assert_refused("one text in the workbook is over the limit of 16 MiB");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(950),
