@@ -17,6 +17,7 @@ mod progress;
 mod reconcile;
 mod rows;
 mod scenario;
+mod tads;
 mod trace;
 
 use std::process::ExitCode;
@@ -59,6 +60,9 @@ enum Command {
     Encode(codec::Encode),
     /// Read a file that `--trace` wrote.
     Trace(trace::Show),
+    /// Read, write, check and compare the limit files of TADS.
+    #[command(subcommand)]
+    Tads(tads::Command),
 }
 
 fn main() -> ExitCode {
@@ -73,6 +77,7 @@ fn main() -> ExitCode {
         Command::Decode(decode) => decode.run(),
         Command::Encode(encode) => encode.run(),
         Command::Trace(show) => show.run(),
+        Command::Tads(command) => command.run(),
     };
     match outcome {
         Err(error) if !output::reader_has_left(&error) => {

@@ -11,10 +11,13 @@ mod imports;
 mod kills;
 mod lines;
 mod market_data;
+mod output_files;
 #[path = "../../../store/tests/store/postgresql.rs"]
 mod postgresql;
 mod reconcile;
 mod rights;
+mod saved_forms;
 mod scenarios;
 mod site;
 mod stored;
+mod tads;

@@ -155,22 +155,67 @@ fn a_whole_day_of_2025_replays_to_the_exchanges_totals_within_a_gigabyte() {
     }
 }
 
+/// What becomes of a download.
+enum Fate {
+    /// On this day, as this kind. Where a row gives one value, the file's lines below its header.
+    Imported(&'static str, &'static str, Option<usize>),
+    Refused(&'static str, &'static str),
+    /// The replay above takes it, or holds its totals.
+    Replayed,
+}
+
+const DOWNLOADS: [(&str, Fate); 15] = [
+    ("fut_TX_20180704_20180724.csv", Fate::Imported("2018-07-18", "prices", Some(207))),
+    ("fut_MTX_20180704_20180724.csv", Fate::Imported("2018-07-18", "prices", Some(223))),
+    ("opt_TXO_201807_pandas.csv", Fate::Imported("2018-07-18", "prices", Some(9402))),
+    ("fut_index_2018.csv", Fate::Imported("2018-07-18", "final-prices", None)),
+    ("opt_index_2018.csv", Fate::Imported("2018-07-18", "final-prices", Some(99))),
+    ("fut_all_20230130.csv", Fate::Imported("2023-01-30", "prices", Some(1854))),
+    ("opt_all_20230130.csv", Fate::Imported("2023-01-30", "prices", Some(5922))),
+    ("DailyMarketReportFut_20260731.json", Fate::Imported("2026-07-31", "prices", Some(2140))),
+    (
+        "IndexFuturesAndOptionsMargining_20260731.json",
+        Fate::Imported("2026-07-31", "margins", Some(31)),
+    ),
+    ("fx_20250502_20250613.csv", Fate::Imported("2025-06-13", "fx", None)),
+    ("fx_no_data.csv", Fate::Refused("fx", "an HTML page")),
+    ("fut_no_data.csv", Fate::Refused("prices", "a header but no rows")),
+    ("Daily_2025_06_13.zip", Fate::Replayed),
+    ("OptionsDaily_2025_06_13.zip", Fate::Replayed),
+    ("Daily_2025_06_13_B.zip", Fate::Replayed),
+];
+
+/// The sum of the counts that follow a word, as in `skipped 1,665 rows`.
+fn rows_after(word: &str, text: &str) -> usize {
+    let counts = text.split(word).skip(1).filter_map(|rest| rest.split_whitespace().next());
+    counts.filter_map(|count| count.replace(',', "").parse::<usize>().ok()).sum()
+}
+
 #[test]
 #[ignore = "needs TWCLEAR_SHARED"]
-fn the_exchanges_other_downloads_import_as_they_are() {
+fn each_download_imports_as_it_is_with_every_row_accounted_for() {
     let site = site();
-    for (day, kind, files) in [
-        ("2023-01-30", "prices", "market/fut_all_20230130.csv market/opt_all_20230130.csv"),
-        ("2026-07-31", "prices", "market/DailyMarketReportFut_20260731.json"),
-        ("2026-07-31", "margins", "market/IndexFuturesAndOptionsMargining_20260731.json"),
-        ("2025-06-13", "fx", "market/fx_20250502_20250613.csv"),
-    ] {
-        let host = format!("{kind}-{day}");
-        site.ok(&format!("host init {host} --date {day}"));
-        let first = site.ok(&format!("host import {host} {kind} {files}"));
-        assert!(!first.contains("imported 0 rows"), "{first}");
-        assert_has(&site.ok(&format!("host import {host} {kind} {files}")), "imported 0 rows");
+    for day in ["2018-07-18", "2023-01-30", "2025-06-13", "2026-07-31"] {
+        site.ok(&format!("host init {day} --date {day}"));
     }
-    assert_has(&site.fails("host import fx-2025-06-13 fx market/fx_no_data.csv"), "HTML");
-    assert_has(&site.fails("host import fx-2025-06-13 prices market/fut_no_data.csv"), "no rows");
+    let names = site.path("market").read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+    for name in names.filter(|name| name != "README.md") {
+        let (name, fate) = DOWNLOADS.iter().find(|it| name == it.0).expect("a known file");
+        let import = |day, kind| site.run(&format!("host import {day} {kind} market/{name}"));
+        match *fate {
+            Fate::Imported(day, kind, line_count) => {
+                let first = import(day, kind).assert_ok();
+                let imported = rows_after("imported", &first.text());
+                assert!(imported > 0, "{name}: {}", first.text());
+                if let Some(line_count) = line_count {
+                    assert_eq!(imported + rows_after("skipped", &first.err), line_count, "{name}");
+                }
+                assert_has(&import(day, kind).assert_ok().text(), "imported 0 rows");
+            }
+            Fate::Refused(kind, cause) => {
+                assert_has(&import("2025-06-13", kind).assert_failed(), cause);
+            }
+            Fate::Replayed => {}
+        }
+    }
 }
