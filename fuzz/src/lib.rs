@@ -7,6 +7,7 @@ pub mod member_frames;
 pub mod records;
 pub mod requests;
 pub mod tables;
+pub mod tads;
 
 mod script;
 mod typed;
