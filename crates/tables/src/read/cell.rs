@@ -25,6 +25,7 @@ impl<'a> Row<'a> {
     }
 
     /// The cell of a column, by its index in the schema. It is blank if the file lacks the column.
+    #[inline]
     pub fn cell(self, column: usize) -> Cell<'a> {
         let position = self.heading.matched.positions.get(column).copied().flatten();
         let (written, kind) = position.map_or(("", Kind::Exact), |at| self.record.get(at));
@@ -61,6 +62,7 @@ pub struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     /// The characters, unchecked, without padding or the wrapping of `="0001"` and `'0001`.
+    #[inline]
     pub fn as_str(self) -> &'a str {
         match self.kind {
             Kind::Delimited | Kind::Semicolon => unguard(self.written),
@@ -138,6 +140,11 @@ impl<'a> Cell<'a> {
     /// A number times 10<sup>scale</sup>: at a scale of 2, `1,234.5` is 123450. A number that does
     /// not fit exactly is a problem, and is never rounded.
     pub fn decimal(self, scale: u32) -> Result<i64, Problem> {
+        if self.kind == Kind::Delimited
+            && let Some(number) = number::plain(self.written, scale)
+        {
+            return Ok(number);
+        }
         let text = self.narrowed()?;
         if self.kind == Kind::Semicolon && number::has_doubtful_point(&text, scale) {
             return Err(self.problem(NumberError::AmbiguousPoint));

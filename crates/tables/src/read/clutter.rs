@@ -7,7 +7,7 @@ use super::cell::is_spreadsheet_error;
 use super::encoding::is_chinese;
 use super::number::is_leading_group;
 use super::record::Record;
-use crate::text::{is_digits, key, narrow, unguard};
+use crate::text::{is_digits, key, narrow, narrow_character, unguard};
 
 const TOTALS: [&str; 10] =
     ["合計", "總計", "小計", "總和", "加總", "total", "totals", "subtotal", "grandtotal", "sum"];
@@ -47,6 +47,12 @@ pub(super) fn is_rule(row: &Record) -> bool {
 }
 
 pub(super) fn repeats(row: &Record, header: &Record) -> bool {
+    // Nearly every row has a digit in its first cell, where nearly no header has.
+    let (first, heading) = (row.get(0).0, header.get(0).0);
+    let is_digit = |character| narrow_character(character).is_ascii_digit();
+    if first.bytes().any(|byte| byte.is_ascii_digit()) && !heading.chars().any(is_digit) {
+        return false;
+    }
     let is_same = |(left, right)| key(unguard(left)).eq(key(unguard(right)));
     row.width() == header.width() && row.cells().zip(header.cells()).all(is_same)
 }

@@ -26,6 +26,9 @@ impl<'a> Delimited<'a> {
 
     fn split(&mut self, record: &mut Record) -> Result<(), Fault> {
         let kind = if self.separator == b';' { Kind::Semicolon } else { Kind::Delimited };
+        if record.fill_plain(&self.line, self.separator, kind) {
+            return Ok(());
+        }
         let mut start = 0;
         while start <= self.line.len() {
             let mut end = self.cell_end(start);
@@ -122,4 +125,25 @@ fn commonest_separator(line: &str) -> u8 {
     };
     // The last wins a tie, and tabs are sometimes only padding.
     [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',')
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        /// A leading space takes a line off the quick path, and changes none of its cells.
+        #[test]
+        fn a_plain_line_splits_as_any_other(line in "[a1,,;\t'-]{1,12}") {
+            let split = |line: String| {
+                let (mut input, mut record) = (line.as_bytes(), Record::default());
+                Delimited::new(Lines::new(&mut input, None)).next(&mut record).unwrap();
+                let cells = (0..record.cell_count()).map(|at| format!("{:?}", record.get(at)));
+                (cells.collect::<Vec<_>>(), record.width(), record.is_blank())
+            };
+            prop_assert_eq!(split(format!(" {line}")), split(line));
+        }
+    }
 }

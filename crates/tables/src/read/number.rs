@@ -42,6 +42,18 @@ pub(super) fn scaled(text: &str, scale: u32, may_be_shortened: bool) -> Result<i
     i64::try_from(signed).map_err(|_| NumberError::Overflow)
 }
 
+/// What [`scaled`] gives for a few digits and perhaps a minus sign, as most numbers are. `None`
+/// for anything else.
+pub(super) fn plain(text: &str, scale: u32) -> Option<i64> {
+    let is_negative = text.starts_with('-');
+    let digits = &text.as_bytes()[usize::from(is_negative)..];
+    if !(1..=18).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
+        return None;
+    }
+    let size = digits.iter().fold(0, |size, digit| size * 10 + i64::from(digit - b'0'));
+    if is_negative { -size } else { size }.checked_mul(10_i64.checked_pow(scale)?)
+}
+
 fn split_sign(text: &str) -> (bool, &str) {
     match text.as_bytes() {
         [b'(', .., b')'] => (true, &text[1..text.len() - 1]),
@@ -137,5 +149,21 @@ pub(super) fn without_zero_fraction(text: &str) -> &str {
     match split_at_byte(text, |byte| byte == b'.') {
         Some((whole, "0" | "00")) if is_digits(whole) => whole,
         _ => text,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_plain_number_reads_as_any_other(text in "-{0,2}[0-9]{0,20}[.,e]?", scale in 0..20_u32) {
+            if let Some(number) = plain(&text, scale) {
+                prop_assert_eq!(scaled(&text, scale, true), Ok(number));
+            }
+        }
     }
 }

@@ -67,6 +67,28 @@ impl Record {
         self.spans.push(Span { start, end: self.text.len(), kind });
     }
 
+    /// Fills an empty record from a line that needs no unquoting or trimming, in one pass and one
+    /// copy. For any other line, and one without a value, it stays empty and gives `false`.
+    pub(super) fn fill_plain(&mut self, line: &str, separator: u8, kind: Kind) -> bool {
+        let (mut start, mut is_plain) = (0, true);
+        for (end, byte) in line.bytes().enumerate() {
+            if byte == separator {
+                self.spans.push(Span { start, end, kind });
+                start = end + 1;
+            } else if !byte.is_ascii_graphic() || byte == b'"' {
+                is_plain = false;
+                break;
+            }
+        }
+        if !is_plain || self.spans.len() == line.len() {
+            self.spans.clear();
+            return false;
+        }
+        self.spans.push(Span { start, end: line.len(), kind });
+        self.text.push_str(line);
+        true
+    }
+
     /// Sets a cell out of turn; those before it that are not yet set are empty.
     pub(super) fn set(&mut self, position: usize, cell: &str, kind: Kind) {
         if self.spans.len() <= position {
@@ -77,6 +99,7 @@ impl Record {
     }
 
     /// Empty beyond the last cell.
+    #[inline]
     pub(super) fn get(&self, position: usize) -> (&str, Kind) {
         match self.spans.get(position) {
             Some(span) => (&self.text[span.start..span.end], span.kind),

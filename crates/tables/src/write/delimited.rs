@@ -26,6 +26,7 @@ pub(super) fn write(
         Destination::File => ("\u{FEFF}", "\r\n", Terminator::CRLF),
         Destination::Stream => ("", "\n", Terminator::Any(b'\n')),
     };
+    let mut digits = Vec::new();
     for table in tables {
         output.write_all(before_table.as_bytes())?;
         before_table = empty_line;
@@ -33,18 +34,25 @@ pub(super) fn write(
         let headers = table.headers(in_chinese).into_iter().map(guarded);
         writer.write_record(headers).map_err(into_io_error)?;
         for row in &table.rows {
-            writer.write_record(row.iter().map(field)).map_err(into_io_error)?;
+            for value in row {
+                writer.write_field(field(value, &mut digits)).map_err(into_io_error)?;
+            }
+            writer.write_record(None::<&[u8]>).map_err(into_io_error)?;
         }
         writer.flush()?;
     }
     Ok(())
 }
 
-fn field(value: &Value) -> Cow<'_, [u8]> {
+fn field<'a>(value: &'a Value, digits: &'a mut Vec<u8>) -> Cow<'a, [u8]> {
     match &value.0 {
         Content::Empty => Cow::Borrowed(b""),
         Content::Text(text) => guarded(text),
-        Content::Number(number) => Cow::Owned(number.to_string().into_bytes()),
+        Content::Number(number) => {
+            digits.clear();
+            number.append_to(digits);
+            Cow::Borrowed(digits)
+        }
     }
 }
 

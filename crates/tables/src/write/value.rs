@@ -43,6 +43,23 @@ impl Number {
         self
     }
 
+    /// Adds its digits, sign and point to `text`, without the cost of the formatting machinery.
+    pub(super) fn append_to(self, text: &mut Vec<u8>) {
+        let start = text.len();
+        let (mut size, mut places) = (self.units.unsigned_abs(), 0);
+        while size > 0 || places <= usize::from(self.scale) {
+            if places > 0 && places == usize::from(self.scale) {
+                text.push(b'.');
+            }
+            // Dividing 64 bits is several times quicker.
+            let rest = u64::try_from(size).map_or_else(|_| size / 10, |size| (size / 10).into());
+            text.push(b'0' + (size - rest * 10).to_le_bytes()[0]);
+            (size, places) = (rest, places + 1);
+        }
+        text.extend((self.units < 0).then_some(b'-'));
+        text[start..].reverse();
+    }
+
     /// With thousands separators.
     pub(super) fn grouped(self) -> String {
         let mut text = self.to_string();
@@ -58,12 +75,9 @@ impl Number {
 
 impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scale = usize::from(self.scale);
-        let digits = format!("{:0width$}", self.units.unsigned_abs(), width = scale + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - scale);
-        let sign = if self.units < 0 { "-" } else { "" };
-        let point = if scale > 0 { "." } else { "" };
-        write!(formatter, "{sign}{whole}{point}{fraction}")
+        let mut text = Vec::with_capacity(24);
+        self.append_to(&mut text);
+        formatter.write_str(str::from_utf8(&text).map_err(|_| fmt::Error)?)
     }
 }
 
