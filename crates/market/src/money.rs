@@ -104,6 +104,12 @@ impl Price {
         divide(i128::from(self.0) * i128::from(multiplier), points_to_cents.into()).map(Money)
     }
 
+    /// This price after it has moved by a fraction of itself, rounded half away from zero.
+    pub fn moved_by(self, fraction: Rate) -> Result<Self, Overflow> {
+        let change = divide(i128::from(self.0) * i128::from(fraction.0), Rate::ONE.0.into())?;
+        self.0.checked_add(change).map(Self).ok_or(Overflow)
+    }
+
     /// By how many points this price is above `other`; zero if it is not.
     pub fn above(self, other: Self) -> Self {
         Self(self.0.saturating_sub(other.0).max(0))

@@ -45,7 +45,7 @@ pub(super) trait Witness {
     fn group(&mut self, _group: usize, _positions: &[Position], _deltas: &[i64]) {}
     fn spread_leg(&mut self, _spread: &Spread, _leg: usize, _delta: Decimal) {}
     fn spread(&mut self, _spread: &Spread, _count: Decimal, _charge: Money) {}
-    fn credit_leg(&mut self, _group: usize, _delta: Decimal, _credit: Money) {}
+    fn credit_leg(&mut self, _nth_held: usize, _delta: Decimal, _credit: Money) {}
     fn credit(&mut self, _credit: &Credit, _count: Decimal) {}
     fn total(&mut self, _held: &Held, _risk: Money, _value: Money) -> Result<(), Overflow> {
         Ok(())
@@ -189,11 +189,12 @@ impl<'a> Calculator<'a> {
             }
             for way in WAYS {
                 let count = spreading::form(legs, way, deltas, |leg, delta| {
-                    let held = &mut held[legs[leg].on.start];
+                    let index = legs[leg].on.start;
+                    let held = &mut held[index];
                     let risk = held.price_risk()?.scaled();
                     let hedged = share(risk, delta.0.abs(), held.net_delta.abs())?;
                     let amount = credit.rate.of(Money::from_scaled(hedged))?;
-                    witness.credit_leg(held.group, delta, amount);
+                    witness.credit_leg(index, delta, amount);
                     held.inter.add(amount)
                 })?;
                 if count > Decimal::ZERO {

@@ -16,7 +16,7 @@ pub struct Explanation<'a> {
     /// Each group in which it has positions.
     pub groups: Vec<GroupExplanation<'a>>,
     /// The spreads between groups, in the order of forming.
-    pub credits: Vec<CreditFormed<'a>>,
+    pub credits: Vec<CreditFormed>,
     /// The result, as [`Calculator::margin`] gives it.
     pub requirements: Vec<Requirement>,
 }
@@ -114,11 +114,11 @@ pub struct SpreadLegUsed {
 /// Spreads of one priority between groups.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct CreditFormed<'a> {
+pub struct CreditFormed {
     /// Its number in the parameters. Lower ones form first.
     pub priority: u32,
     /// What each group gave and gained.
-    pub legs: Vec<CreditLegUsed<'a>>,
+    pub legs: Vec<CreditLegUsed>,
     /// How many were formed.
     pub count: Decimal,
     /// The share of the hedged price risk that is credited.
@@ -128,9 +128,9 @@ pub struct CreditFormed<'a> {
 /// One group's part in a credit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct CreditLegUsed<'a> {
-    /// The group's code.
-    pub group: &'a str,
+pub struct CreditLegUsed {
+    /// The group's index in [`Explanation::groups`].
+    pub group: usize,
     /// The delta that it gave; negative if short.
     pub delta: Decimal,
     /// The rate, times the group's price risk, times this delta over its net delta.
@@ -157,9 +157,9 @@ struct Notes<'a> {
     parameters: &'a Parameters,
     scanned: Vec<Scanned>,
     spread_legs: Vec<SpreadLegUsed>,
-    credit_legs: Vec<CreditLegUsed<'a>>,
+    credit_legs: Vec<CreditLegUsed>,
     groups: Vec<GroupExplanation<'a>>,
-    credits: Vec<CreditFormed<'a>>,
+    credits: Vec<CreditFormed>,
 }
 
 /// What is known of a group before the credits are.
@@ -196,7 +196,6 @@ impl Witness for Notes<'_> {
     }
 
     fn credit_leg(&mut self, group: usize, delta: Decimal, credit: Money) {
-        let group = &self.parameters.sheet.groups[group].code;
         self.credit_legs.push(CreditLegUsed { group, delta, credit });
     }
 

@@ -47,6 +47,7 @@ mod period;
 mod requirement;
 mod scan;
 mod sheet;
+mod shock;
 mod spreading;
 mod xml;
 

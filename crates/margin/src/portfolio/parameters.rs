@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use twclear_market::{Currency, Day, Strike};
+use twclear_market::{Currency, Day, Money, Overflow, Strike};
 
 use super::decimal::Decimal;
 use super::layout::{Layout, Unsound};
@@ -39,6 +39,8 @@ pub struct Instrument<'a> {
     pub currency: Currency,
     /// Its price.
     pub price: Decimal,
+    /// What one long lot adds to the net option value: the premium, for an option paid in full.
+    pub option_value: Money,
 }
 
 impl Parameters {
@@ -72,7 +74,14 @@ impl Parameters {
     pub fn instrument(&self, id: InstrumentId) -> Instrument<'_> {
         let (group, family, expiry, &Contract { strike, price, .. }) = self.entry(id);
         let (code, period, currency) = (&*family.code, expiry.period, group.currency);
-        Instrument { code, period, strike, currency, price }
+        let option_value = self.layout.terms[id.index()].option_value;
+        Instrument { code, period, strike, currency, price, option_value }
+    }
+
+    /// The price of one lot times its multiplier.
+    pub fn lot_value(&self, id: InstrumentId) -> Result<Money, Overflow> {
+        let (.., contract) = self.entry(id);
+        contract.price.value(contract.multiplier)
     }
 
     pub(super) fn entry(&self, id: InstrumentId) -> (&Group, &Family, &Expiry, &Contract) {

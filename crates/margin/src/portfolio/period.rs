@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use twclear_market::{Month, Week};
+use twclear_market::{Day, Month, Week};
 
 const MONTH_BYTES: usize = 6;
 const ROOM_BYTES: usize = 10;
@@ -48,16 +48,27 @@ impl Period {
         self.0[..MONTH_BYTES] == other.0[..MONTH_BYTES]
     }
 
-    pub(super) fn is_whole_month(self) -> bool {
+    /// Whether it is a month and no more.
+    pub fn is_whole_month(self) -> bool {
         self.0[MONTH_BYTES] == 0
     }
 
-    pub(super) fn month(self) -> Option<Month> {
+    /// Its month, unless the digits are none.
+    pub fn month(self) -> Option<Month> {
         self.as_str().get(..MONTH_BYTES)?.parse().ok()
     }
 
-    pub(super) fn week(self) -> Option<Week> {
+    /// Its week, if it ends with one.
+    pub fn week(self) -> Option<Week> {
         self.as_str().get(MONTH_BYTES..)?.parse().ok()
+    }
+
+    /// The days to its own day or week, or else to the third Wednesday of its month.
+    pub(super) fn days_from(self, today: Day) -> u32 {
+        let of_week = || self.month()?.day_of(self.week().unwrap_or(Week::Wednesday(3)));
+        let last = self.day_number().and(self.as_str().parse::<Day>().ok()).or_else(of_week);
+        let days = last.map_or(0, |last| today.date().duration_until(last.date()).as_hours() / 24);
+        days.try_into().unwrap_or(0)
     }
 
     /// The date, if the code is one, as 20180718.

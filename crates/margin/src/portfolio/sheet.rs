@@ -78,6 +78,7 @@ pub(super) struct Pricing {
 pub(super) struct Contract {
     pub(super) strike: Option<Strike>,
     pub(super) price: Decimal,
+    /// Zero for a future whose file gives none.
     pub(super) multiplier: Decimal,
     /// Before scaling.
     pub(super) delta: Decimal,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Products, Rate, Week};
+use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Products, Rate};
 
 use super::{Quoted, conventions};
 use crate::portfolio::black::{Market, Model};
@@ -171,7 +171,7 @@ impl Scanning {
             if let Some(strike) = strike {
                 let underlying = quote.underlying.map(Decimal::from_price).transpose()?;
                 let Some(forward) = group.forward(period, underlying) else { return Ok(None) };
-                let days_left = days_left.unwrap_or_else(|| usual_days_left(self.day, period));
+                let days_left = days_left.unwrap_or_else(|| period.days_from(self.day));
                 let range = self.range.of(forward, product.multiplier)?;
                 let model =
                     Model::implied(strike, price, multiplier, Market { forward, range, days_left });
@@ -201,14 +201,6 @@ impl Scanning {
         }
         Ok(losses)
     }
-}
-
-/// The days to the period's own day or week, or else to the third Wednesday of its month.
-pub(in crate::portfolio) fn usual_days_left(today: Day, period: Period) -> u32 {
-    let of_week = || period.month()?.day_of(period.week().unwrap_or(Week::Wednesday(3)));
-    let last = period.day_number().and(period.as_str().parse::<Day>().ok()).or_else(of_week);
-    let days = last.map_or(0, |last| today.date().duration_until(last.date()).as_hours() / 24);
-    days.try_into().unwrap_or(0)
 }
 
 fn common_divisor(one: u32, other: u32) -> u32 {

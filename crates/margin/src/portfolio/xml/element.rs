@@ -143,6 +143,7 @@ impl Element {
 
     fn scaled(&self, decimals: u32) -> Result<i64, FileError> {
         number::scaled(self.value(), decimals)
+            .filter(|_| self.children.is_empty())
             .ok_or_else(|| self.is_not("a number that we can hold"))
     }
 }

@@ -100,7 +100,7 @@ pub(super) fn read(
         }
         if contract.multiplier == Decimal::ZERO {
             // A future's margin does not depend on it.
-            let multiplier = multiplier.or((kind == Kind::Future).then_some(Decimal::ONE));
+            let multiplier = multiplier.or((kind == Kind::Future).then_some(Decimal::ZERO));
             contract.multiplier = multiplier.ok_or_else(|| family.fault("it has no <cvf>"))?;
         }
     }

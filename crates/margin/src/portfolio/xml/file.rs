@@ -93,6 +93,13 @@ fn point_in_time(
             point.children.push(stream.whole(child)?);
         }
     }
+    for other in &point.children {
+        let mut codes = Vec::new();
+        spread::groups_named(other, &mut codes);
+        if !other.is_blank() && !codes.is_empty() {
+            return Err(other.fault("rules across clearing organisations are not supported"));
+        }
+    }
     let date = point.needed("date")?;
     date.value().parse().map_err(|_| date.is_not("a date such as 20180716"))
 }

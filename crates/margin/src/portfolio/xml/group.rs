@@ -1,7 +1,7 @@
 //! One group (`ccDef`) with the products that it links, or the reason that it cannot be used.
 
 use rustc_hash::FxHashMap;
-use twclear_market::{Currency, Money, Strike};
+use twclear_market::{Currency, Kind, Money, Strike};
 
 use super::element::Element;
 use super::family::{self, ContractId, Draft, ExpiryDraft, FamilyId};
@@ -9,7 +9,7 @@ use super::{FileError, excerpt, spread};
 use crate::portfolio::decimal::Decimal;
 use crate::portfolio::period::Period;
 use crate::portfolio::sheet::{
-    Counting, Expiry, Family, Group, Leg, Minimum, Pricing, Refusal, Spread, Style,
+    Counting, Expiry, Family, Group, Leg, Minimum, Pricing, Reach, Refusal, Spread, Style,
 };
 
 /// The children of `ccDef` that are read, or that have no bearing on rate set 1.
@@ -80,13 +80,27 @@ pub(super) fn read(
     let tier_of =
         |period| scan_tiers.iter().position(|(it, _)| it.number > 0 && it.contains(period));
     let is_split = periods.iter().any(|period| tier_of(*period) != tier_of(periods[0]));
-    let flaw = group.spreads.iter().find_map(|spread| spread.flaw(&periods));
+    let flaw = group.spreads.iter().find_map(|it| it.flaw(&periods).or(misspelling(it, &periods)));
     let flaw = flaw.map(|flaw| format!("a spread that {flaw}"));
     if let Some(feature) = flaw.or(is_split.then(|| "several scan tiers".to_owned())) {
         refuse_whole(&group, &format!("{feature} in group {code}"), refusals);
         return Ok(None);
     }
     Ok(Some(group))
+}
+
+/// A leg on `201807` among contracts of `20180718`, or the reverse, would never form its spread.
+fn misspelling(spread: &Spread, periods: &[Period]) -> Option<&'static str> {
+    let is_day_of = |day: Period, month: Period| {
+        day.day_number().is_some() && month.is_whole_month() && day.is_in_month_of(month)
+    };
+    let misses = |leg: &Leg<Reach>| match leg.on {
+        Reach::Period(own) if !periods.contains(&own) => {
+            periods.iter().any(|&other| is_day_of(own, other) || is_day_of(other, own))
+        }
+        _ => false,
+    };
+    spread.legs.iter().any(misses).then_some("mixes months with days")
 }
 
 pub(super) fn refuse_whole(group: &Group, feature: &str, refusals: &mut Vec<Refusal>) {
@@ -195,7 +209,7 @@ fn style(draft: &Draft, link: &Element, currency: Currency) -> Result<Style, Str
     if draft.currency.as_ref().is_some_and(|own| *own != Ok(currency)) {
         return Err(format!("{} in a group of another currency", draft.code));
     }
-    let is_on_physical = draft.kind == twclear_market::Kind::Option && !draft.is_on_futures;
+    let is_on_physical = draft.kind == Kind::Option && !draft.is_on_futures;
     match link.unusual("oopDeltaMeth", &["PERIOD"]).filter(|_| is_on_physical) {
         Some(method) => Err(method),
         None => draft.style.clone(),

@@ -132,8 +132,9 @@ impl<'a> Numbered<'a> {
 
     fn family(&self, out: &mut dyn Write, number: usize, family: &Family) -> io::Result<()> {
         let name = element_of(family);
-        let first = family.expiries.iter().flat_map(|expiry| &expiry.contracts).next();
-        let multiplier = first.map_or(Decimal::ONE, |contract| contract.multiplier);
+        let contracts = family.expiries.iter().flat_map(|expiry| &expiry.contracts);
+        let multiplier = contracts.map(|contract| contract.multiplier).min().unwrap_or_default();
+        let common = maybe("cvf", Some(multiplier).filter(|it| *it > Decimal::ZERO));
         let method = match family.style {
             Style::Future => "<valueMeth>FUT</valueMeth>",
             Style::PremiumOption => {
@@ -145,11 +146,7 @@ impl<'a> Numbered<'a> {
         };
         let on = family.expiries.first().map_or(self.number, |expiry| self.underlying(expiry).0);
         self.head(out, name, number, &family.code)?;
-        writeln!(
-            out,
-            "<cvf>{multiplier}</cvf>{method}<undPf>{}<s>1</s><i>1</i></undPf>",
-            product(on)
-        )?;
+        writeln!(out, "{common}{method}<undPf>{}<s>1</s><i>1</i></undPf>", product(on))?;
         let mut count = 0;
         for expiry in &family.expiries {
             let (on, contract) = self.underlying(expiry);
