@@ -4,6 +4,7 @@
 
 pub mod host_frames;
 pub mod member_frames;
+pub mod parameters;
 pub mod records;
 pub mod requests;
 pub mod tables;
