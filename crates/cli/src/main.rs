@@ -10,6 +10,7 @@ mod codec;
 mod demo;
 mod host;
 mod interrupt;
+mod margin;
 mod member;
 mod output;
 mod process;
@@ -49,6 +50,8 @@ enum Command {
     Call(call::Call),
     /// Compare the firm's position file with the exchange's books.
     Reconcile(reconcile::Reconcile),
+    /// Work out the margin of a file of positions, and show why.
+    Margin(margin::Margin),
     /// Run plain-text scenarios, each against a throwaway host.
     Scenario(scenario::Scenario),
     /// List the transactions, one transaction's fields, or the reply codes.
@@ -68,6 +71,7 @@ fn main() -> ExitCode {
         Command::Member(command) => command.run(),
         Command::Call(call) => call.run(),
         Command::Reconcile(reconcile) => reconcile.run(),
+        Command::Margin(margin) => margin.run(),
         Command::Scenario(scenario) => scenario.run(),
         Command::Catalog(catalog) => catalog.run(),
         Command::Decode(decode) => decode.run(),

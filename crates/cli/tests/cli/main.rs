@@ -10,6 +10,7 @@ mod hosts;
 mod imports;
 mod kills;
 mod lines;
+mod margin;
 mod market_data;
 #[path = "../../../store/tests/store/postgresql.rs"]
 mod postgresql;

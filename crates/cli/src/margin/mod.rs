@@ -1,0 +1,112 @@
+//! `twclear margin`: what a file of positions needs, and why.
+
+mod added;
+mod explain;
+mod naming;
+mod portfolio;
+mod positions;
+mod report;
+mod short;
+mod strategy;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use twclear_host::House;
+use twclear_margin::portfolio::Parameters;
+use twclear_market::{Products, Rate, listed_products};
+use twclear_tables::read::open_document;
+
+use self::added::Added;
+use crate::output::{Output, counted, note};
+
+const EXAMPLES: &str = "Examples:
+  twclear margin positions.csv --span today.zip -o margins.xlsx
+  twclear margin positions.csv --host H --explain 0000017
+  twclear margin positions.csv --host H --add '0000017 TXO 201808 P 10600 -2'
+  twclear margin positions.csv --host H --shock -5%";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("source").required(true).args(["span", "host"]))]
+pub(crate) struct Margin {
+    /// A table of account, product, month, right, strike and lots. Short lots are negative.
+    positions: PathBuf,
+    /// Take the parameters from this SPAN XML 4.00 file, plain or zipped.
+    #[arg(long, value_name = "FILE")]
+    span: Option<PathBuf>,
+    /// Take today's parameters, products and prices from this host's folder.
+    #[arg(long, value_name = "DIR")]
+    host: Option<PathBuf>,
+    /// How to margin an account.
+    #[arg(long, value_enum, default_value_t = Method::Portfolio, requires_if("strategy", "host"))]
+    method: Method,
+    /// Itemise the margin of this account, or of every account.
+    #[arg(long, value_name = "ACCOUNT")]
+    explain: Option<Option<String>>,
+    /// Show what further trades would cost: '[ACCOUNT] PRODUCT MONTH [RIGHT STRIKE] LOTS', or a
+    /// file of positions. Without an account, each account makes the trade. May be repeated.
+    #[arg(long, value_name = "TRADE", value_parser = added::parse)]
+    add: Vec<Added>,
+    /// Show the margin and the gain if all prices moved at once by so much, such as -5%.
+    #[arg(long, value_name = "PERCENT", value_parser = fraction, allow_hyphen_values = true)]
+    shock: Option<Rate>,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Method {
+    /// As a whole, by scenarios (整戶風險保證金).
+    Portfolio,
+    /// Lot by lot, by the margin table (策略基礎). Needs --host.
+    Strategy,
+}
+
+impl Margin {
+    pub(crate) fn run(self) -> Result<()> {
+        self.output.check()?;
+        let tables = if let Some(folder) = &self.host {
+            let mut house = House::open(folder)?;
+            let books = house.books()?;
+            match self.method {
+                Method::Strategy => strategy::tables(&self, books)?,
+                Method::Portfolio => {
+                    let parameters = books.portfolio_parameters()?;
+                    announce(&parameters);
+                    portfolio::tables(&self, &parameters, books.products(), Some(books))?
+                }
+            }
+        } else {
+            let file = self.span.as_ref().context("give --span FILE or --host DIR")?;
+            let parameters =
+                open_document(file, &[".spn", ".xml"], |reader| Parameters::read_xml(reader))?;
+            announce(&parameters);
+            let mut products = Products::default();
+            listed_products().into_iter().try_for_each(|product| products.insert(product))?;
+            portfolio::tables(&self, &parameters, &products, None)?
+        };
+        self.output.write(&tables)
+    }
+
+    /// Whether the margin shown is not that of the positions as they are.
+    fn supposes(&self) -> bool {
+        self.shock.is_some() || !self.add.is_empty()
+    }
+}
+
+/// Yesterday's file is the easiest mistake to make, so the date is always shown.
+fn announce(parameters: &Parameters) {
+    note!("parameters of {}: {}", parameters.date(), counted(parameters.len(), "contract"));
+}
+
+/// A bare number could be points, a fraction or a percentage, so the sign is required.
+fn fraction(text: &str) -> Result<Rate, String> {
+    let percent = text.trim().strip_suffix(['%', '％']).and_then(|it| it.parse::<Rate>().ok());
+    let percent = percent.filter(|percent| percent.scaled() % 100 == 0);
+    let fraction = percent.ok_or("write a percentage, such as -5% or 2.5%")?.scaled() / 100;
+    let is_possible = fraction > -Rate::ONE.scaled() && fraction <= 10 * Rate::ONE.scaled();
+    is_possible
+        .then_some(Rate::from_scaled(fraction))
+        .ok_or_else(|| "a move is above -100% and at most 1000%".to_owned())
+}
