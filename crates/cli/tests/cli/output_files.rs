@@ -17,6 +17,8 @@ fn the_old_file_is_never_written_into() {
     site.enrol("F901000", &host.address);
     site.write("limits.txt", TRADER_FILE);
     site.write("limits.csv", TRADER_TABLE);
+    site.write("parameters.spn", include_str!("saved_forms/parameters.spn"));
+    site.write("positions.csv", "account,product,month,lots\n17,TX,201808,1\n");
     site.write("request.txt", "0702F9010000001000F901000\n");
     site.write("accounts.csv", "account\n17\n");
     site.write("held.csv", "fcm,account,product,month,long,short\nF901000,17,TX,201808,0,0\n");
@@ -41,6 +43,7 @@ fn the_old_file_is_never_written_into() {
         "host replay H tape.csv",
         "host status H",
         "host verify H",
+        "margin positions.csv --span parameters.spn",
         "member broadcasts F901000",
         &reply,
         "member requests F901000",

@@ -69,6 +69,31 @@ const KINDS: &[FileKind] = &[
         run: |site| site.run("host import H trades saved"),
         expected: b"2018-07-16: imported 0 rows of trades; 3 rows already in the books\n",
     },
+    FileKind {
+        name: "positions",
+        sheet: || {
+            use Role::{Code, Digits, Name, Number};
+            Sheet::new(
+                "account,product,month,right,strike,lots,name\n\
+                 0000017,TX,201808,,,1200,許功蓋\n\
+                 0000020,TXO,201808,C,10800,-3,王四會\n",
+                "交易人帳號,商品代號,交割月份,買賣權別,履約價格,口數,戶名",
+                &[Digits, Code, Digits, Code, Number, Number, Name],
+            )
+        },
+        prepare: |_| {
+            let site = Site::new();
+            site.write("parameters.spn", include_str!("parameters.spn"));
+            site
+        },
+        run: |site| site.run("margin saved --span parameters.spn --format csv"),
+        // A future can lose 60,000. A sold call can lose 10,000, and 5,000 is owed on it. Initial
+        // margin is 1.35 times the loss, plus what is owed.
+        expected:
+            b"account,currency,scan,intra,inter,short_minimum,option_value,clearing,initial\n\
+                    0000017,TWD,72000000.00,0.00,0.00,0.00,0.00,72000000.00,97200000.00\n\
+                    0000020,TWD,30000.00,0.00,0.00,0.00,-15000.00,45000.00,55500.00\n",
+    },
 ];
 
 #[test]
