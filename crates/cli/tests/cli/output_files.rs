@@ -40,7 +40,6 @@ fn the_old_file_is_never_written_into() {
         "decode request.txt",
         "encode 0702 --source F901000",
         "host members H",
-        "host replay H tape.csv",
         "host status H",
         "host verify H",
         "margin positions.csv --span parameters.spn",
@@ -55,6 +54,8 @@ fn the_old_file_is_never_written_into() {
         "tads read limits.txt",
         "tads write limits.csv",
         "trace host.trace",
+        // Last, since its trades would be breaks for `reconcile`.
+        "host replay H tape.csv",
     ];
     site.write("old", OLD);
     for command in commands {
