@@ -116,11 +116,15 @@ impl Books {
                 self.dues.levies.extend(levies.iter().map(|it| ((it.purse, it.kind), it.amount)));
                 self.dues.levies.retain(|_, amount| *amount != Money::ZERO);
             }
-            Event::TaxesAssessed(taxes) => self.dues.taxes.extend(taxes),
+            Event::TaxesAssessed(taxes) => {
+                self.dues.taxes.extend(taxes);
+                self.dues.taxes.sort_by_key(|tax| (tax.fcm, tax.kind, tax.contract));
+            }
             Event::ParametersSet(parameters) => self.parameters = Some(parameters),
             Event::Margined(margins) => self.record_margins(margins)?,
             Event::RoundReported(Round::First, results) => self.rounds.first.extend(results),
             Event::RoundReported(Round::Second, results) => self.rounds.second.extend(results),
+            Event::Delivery(event) => self.record_delivery(event)?,
         }
         Ok(())
     }
@@ -139,6 +143,7 @@ impl Books {
         if let Some(before) = before {
             // What the last holder registered is nothing to the new one.
             self.particulars.remove(&id);
+            self.delivery.forget(id);
             self.accounts_by_holder.entry(before).or_default().retain(|own| *own != id);
         }
         self.accounts_by_holder.entry(id_number).or_default().push(id);
@@ -259,6 +264,7 @@ impl Books {
         for ledger in self.ledgers.values_mut() {
             *ledger = ledger.carried()?;
         }
+        self.delivery.carry(self.day, day);
         self.earlier_days.push(std::mem::replace(&mut self.day, day));
         self.earlier_days.drain(..self.earlier_days.len().saturating_sub(4));
         self.bulletin.carry_to(day);

@@ -13,6 +13,7 @@ use twclear_market::{
 
 use crate::bulletin::Bulletin;
 use crate::combination::Combinations;
+use crate::delivery::Delivery;
 use crate::dues::Dues;
 use crate::funds::CashBook;
 use crate::party::Account;
@@ -76,6 +77,7 @@ pub struct Books {
     pub(crate) accounts_by_holder: BTreeMap<IdNumber, Vec<AccountId>>,
     pub(crate) particulars: BTreeMap<AccountId, Particulars>,
     pub(crate) combinations: Combinations,
+    pub(crate) delivery: Delivery,
     pub(crate) ledgers: BTreeMap<Purse, Ledger>,
     pub(crate) prices: Prices,
     pub(crate) previous_prices: Prices,
@@ -114,6 +116,7 @@ impl Books {
             accounts_by_holder: BTreeMap::new(),
             particulars: BTreeMap::new(),
             combinations: Combinations::default(),
+            delivery: Delivery::default(),
             ledgers: BTreeMap::new(),
             prices: Prices::default(),
             previous_prices: Prices::default(),

@@ -7,6 +7,7 @@ use twclear_margin::portfolio::Parameters;
 
 use twclear_market::{Contract, Day, Money, Price, Product, ProductCode, Series};
 
+use crate::delivery::DeliveryCommand;
 use crate::{
     CashMovement, ConversionOrder, Event, Firm, Levy, MarginRow, NewAccount, News, Payment, Priced,
     Purse, Step, Trade,
@@ -45,6 +46,8 @@ pub enum Command {
     BookTrades(Vec<Trade>),
     /// Run a step, after any earlier one that is still due.
     Step(Step),
+    /// Take what the depository and the banks say about securities.
+    Delivery(DeliveryCommand),
     /// Pay cash in or take it out, in this order, each payment for its own column.
     Pay(Vec<Payment>),
     /// Convert money, in this order.

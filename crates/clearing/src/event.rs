@@ -14,6 +14,7 @@ use twclear_market::{
     Round, Series, Side, TimeOfDay,
 };
 
+use crate::delivery::DeliveryEvent;
 use crate::{
     BookedTrade, Combination, CombinationChange, Conversion, DeliveryAccount, Fees, Firm, Gains,
     Levy, Margins, NewAccount, News, Payment, Position, Purse, Registration, RoundResult, Tax,
@@ -86,6 +87,8 @@ pub enum Event {
     /// More of a round's results, in the order of their accounts. The second round lists only
     /// those that differ from the first's.
     RoundReported(Round, Vec<RoundResult>),
+    /// The books of exercise, delivery and collateral changed.
+    Delivery(DeliveryEvent),
 }
 
 /// A row of the margin table.

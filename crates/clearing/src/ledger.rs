@@ -32,7 +32,8 @@ columns!(DeliveryMoney: ; option_buyer, option_seller, stock_shortfall, futures_
 columns!(
     Ledger: opening, deposits, withdrawals, premium_received, premium_paid, required, relief,
     previous_call_paid, call_paid, next_day_withdrawals, converted_in, converted_out, portfolio,
-    offshore_strategy, offshore_portfolio, expiring_margin, covered_relief, collateral;
+    offshore_strategy, offshore_portfolio, expiring_margin, covered_relief,
+    covered_portfolio_relief, collateral;
     gains, delivery
 );
 
@@ -190,6 +191,8 @@ pub struct Ledger {
     pub expiring_margin: Money,
     /// The margin of sold calls that deposited stock covers (抵繳保證金).
     pub covered_relief: Money,
+    /// The part of that which counts against `portfolio`: no more than each account itself needs.
+    pub covered_portfolio_relief: Money,
     /// The value of the securities that count against margin (有價證券抵繳金額).
     pub collateral: Money,
 }
@@ -272,6 +275,7 @@ impl Ledger {
             offshore_portfolio: self.offshore_portfolio,
             expiring_margin: self.expiring_margin,
             covered_relief: self.covered_relief,
+            covered_portfolio_relief: self.covered_portfolio_relief,
             collateral: self.collateral,
             ..Self::default()
         })

@@ -1,9 +1,9 @@
 //! The books of the clearing house and the rules that change them.
 //!
-//! The engine has no clock, socket or randomness, and gives the same result on any number of
-//! threads. [`Books::decide`] checks a [`Command`]
-//! and gives the [`Event`]s that follow from it, with their amounts; [`Books::apply`] only records
-//! one. A journal of events therefore gives the same books whatever later happens to the rules.
+//! The engine has no clock, socket or unseeded randomness, and gives the same result on any number
+//! of threads. [`Books::decide`] checks a [`Command`] and gives the [`Event`]s that follow from it,
+//! with their amounts; [`Books::apply`] only records one. A journal of events therefore gives the
+//! same books whatever later happens to the rules.
 
 mod apply;
 mod books;
@@ -13,6 +13,7 @@ mod combination;
 mod command;
 
 mod decide;
+pub mod delivery;
 mod dues;
 mod event;
 mod funds;

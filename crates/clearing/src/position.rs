@@ -97,11 +97,6 @@ impl Position {
         clamp(self.side(side).total()).above(self.closed)
     }
 
-    /// Long less short, counting lots that expired today.
-    pub(crate) fn net(&self) -> i64 {
-        self.long.total() - self.short.total()
-    }
-
     pub(crate) fn has_lots_before_expiry(&self) -> bool {
         !self.before_expiry(Side::Buy).is_zero() || !self.before_expiry(Side::Sell).is_zero()
     }

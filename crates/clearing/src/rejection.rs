@@ -6,8 +6,10 @@ use twclear_margin::Component;
 use twclear_margin::portfolio::{BuildError, Missing};
 use twclear_market::{
     Contract, Currency, Day, FcmId, Lots, MemberId, Money, Overflow, Price, ProductClash,
-    ProductCode, Rate, Series,
+    ProductCode, Rate, SecurityId, Series,
 };
+
+use crate::delivery::DeliveryCause;
 
 /// Why a whole command was rejected.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -72,6 +74,12 @@ pub enum Lack {
     /// The margin table lacks a row.
     #[error("the {1} of {0} in the margin table")]
     Margin(ProductCode, Component),
+    /// A security that is pledged has never had a price.
+    #[error("a price for the security {0}")]
+    SecurityPrice(SecurityId),
+    /// A pledged bond's value cannot be put into TWD.
+    #[error("a reference rate from {0} to {1}, for pledged bonds")]
+    CollateralRate(Currency, Currency),
 }
 
 /// A series that has no portfolio margin.
@@ -127,6 +135,25 @@ pub enum Field {
     TradeId,
     From,
     To,
+    Accrued,
+    Bank,
+    Bond,
+    ClosedUntil,
+    Coupon,
+    Custody,
+    CustodyBank,
+    DepositoryAccount,
+    FaceValue,
+    Factor,
+    Haircut,
+    Quantity,
+    Security,
+    Serial,
+    Tax,
+    ToAccount,
+    TransferFee,
+    TransferId,
+    Unit,
 }
 
 /// What is wrong with a field. The message of each variant is its description.
@@ -237,4 +264,6 @@ pub enum Cause {
     ConversionRateForm,
     #[error("it is over a tenth away from the reference rate, at which 1 {0} is {1} {2}")]
     FarFromReference(Currency, Rate, Currency),
+    #[error(transparent)]
+    Delivery(DeliveryCause),
 }

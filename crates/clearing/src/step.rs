@@ -2,6 +2,7 @@
 
 use twclear_market::Day;
 
+use crate::delivery::Cutoff;
 use crate::{Books, Stage};
 
 /// A step of the business day.
@@ -22,16 +23,28 @@ pub enum Step {
     NextDay(Option<Day>),
     /// Take no more same-day withdrawals or conversions (提領結帳). It runs no other step.
     CloseWithdrawals,
+    /// Move the securities and money that are due today.
+    Deliver,
+    /// Take no more changes to the exercise lists, and set the seed of today's draws.
+    CloseExercise(Option<u64>),
+    /// Judge the applications to exchange for physicals.
+    ClosePhysicals,
+    /// Close the day's deposits and withdrawals of securities, and send what is pending.
+    CloseCustody,
 }
 
 impl Step {
     /// Every step, in the order of a usual day.
     pub const ALL: &[Self] = &[
         Self::Mark,
+        Self::Deliver,
         Self::CloseTrading,
         Self::CloseWithdrawals,
+        Self::CloseExercise(None),
         Self::SettleFirstRound,
         Self::SettleSecondRound,
+        Self::ClosePhysicals,
+        Self::CloseCustody,
         Self::SettleFunds,
         Self::NextDay(None),
     ];
@@ -46,6 +59,10 @@ impl Step {
             Self::SettleSecondRound => "settle-2",
             Self::SettleFunds => "settle-funds",
             Self::NextDay(_) => "next-day",
+            Self::Deliver => "deliver",
+            Self::CloseExercise(_) => "close-exercise",
+            Self::ClosePhysicals => "close-physicals",
+            Self::CloseCustody => "close-custody",
         }
     }
 }
@@ -60,6 +77,10 @@ impl Books {
             Step::SettleFirstRound => self.stage >= Stage::FirstRoundSettled,
             Step::SettleSecondRound => self.stage >= Stage::PositionsSettled,
             Step::SettleFunds => self.stage >= Stage::FundsSettled,
+            Step::Deliver => self.has_passed(Cutoff::Delivery),
+            Step::CloseExercise(_) => self.has_passed(Cutoff::Exercise),
+            Step::ClosePhysicals => self.has_passed(Cutoff::Physicals),
+            Step::CloseCustody => self.has_passed(Cutoff::Custody),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use twclear_market::{AccountId, Currency, Money, Overflow, Series, Side};
 
+use crate::delivery::DeliveryBreach;
 use crate::{Books, Combination, GainAndLoss, Position};
 
 /// An invariant that does not hold. The message of each variant is its description.
@@ -38,6 +39,8 @@ pub enum Breach {
     CashDiffers(Currency),
     #[error(transparent)]
     Overflow(#[from] Overflow),
+    #[error(transparent)]
+    Delivery(DeliveryBreach),
 }
 
 impl Books {
@@ -46,6 +49,10 @@ impl Books {
         let mut breaches = Vec::new();
         self.verify_accounts(&mut breaches);
         let sums = self.verify_series(&mut breaches).and(self.verify_money(&mut breaches));
+        let sums = sums.and(
+            self.verify_delivery()
+                .map(|own| breaches.extend(own.into_iter().map(Breach::Delivery))),
+        );
         breaches.extend(sums.err().map(Breach::from));
         breaches
     }

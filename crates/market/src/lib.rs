@@ -17,6 +17,7 @@ mod product;
 mod products;
 mod quantity;
 mod scaled;
+mod securities;
 mod series;
 
 pub use calendar::{Calendar, Day, Month, TimeOfDay, Week, date_number};
@@ -28,6 +29,7 @@ pub use money::{Money, Price, Rate};
 pub use product::{Class, Expiry, Kind, Offset, Product, Round, Weekly};
 pub use products::{ProductClash, Products};
 pub use quantity::{Lots, Side};
+pub use securities::{KeeperId, KeptNumber, OutsideAccount, Quantity, SecurityId, TransferId};
 pub use series::{Contract, Right, Series, Strike};
 
 /// A text that is not the value it should be. The message says what was expected.

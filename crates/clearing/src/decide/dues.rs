@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use twclear_market::{
-    Contract, Currency, FcmId, Kind, Lots, Money, Overflow, Price, Product, Rate, Series, Side,
+    AccountId, Contract, Currency, FcmId, Kind, Lots, Money, Overflow, Price, Product, Rate,
+    Series, Side,
 };
 
 use super::{Seen, Sifting};
+use crate::delivery::Place;
 use crate::{
-    Books, Cause, Decision, Event, Fee, Fees, Field, Levy, LevyKind, Position, PriceOf, Purse,
-    Rejection, Stage, Tax, TaxKind, Taxed, Trade, Venue,
+    Books, Cause, Decision, Event, Fee, Fees, Field, Levy, LevyKind, Position, Purse, Rejection,
+    Stage, Tax, TaxKind, Taxed, Trade, Venue,
 };
 
 /// The day's taxes so far.
@@ -71,7 +73,7 @@ impl Books {
                 continue;
             };
             let mut settled = Lots::ZERO;
-            for (side, lots, price) in self.settled_lots(series, position) {
+            for (side, lots, price) in self.settled_today(account, series, position) {
                 let key = (account.fcm, TaxKind::Expiry, series.contract);
                 let rate = self.expiry_tax_rate(product);
                 taxes.add(key, Taxable { product, side, lots, price, rate })?;
@@ -92,14 +94,21 @@ impl Books {
     }
 
     /// The lots of each side that are settled today, with their final price: not options that lapse.
-    fn settled_lots(
+    fn settled_today(
         &self,
+        account: AccountId,
         series: Series,
         position: &Position,
     ) -> impl Iterator<Item = (Side, Lots, Price)> {
-        let pays = |at: &Price| series.strike.is_none_or(|it| it.in_the_money(*at) > Price::ZERO);
-        let price = self.prices.get(PriceOf::Final(series.contract)).filter(pays);
-        let sides = [Side::Buy, Side::Sell].map(|side| (side, position.before_expiry(side)));
+        let price = self.final_price(series.contract);
+        let sides = [Side::Buy, Side::Sell].map(|side| {
+            (
+                side,
+                price.map_or(Lots::ZERO, |_| {
+                    self.settled_lots(Place { account, series, side }, position)
+                }),
+            )
+        });
         let held = sides.into_iter().filter(|(_, lots)| !lots.is_zero());
         held.filter_map(move |(side, lots)| Some((side, lots, price?)))
     }

@@ -5,6 +5,7 @@ mod cash;
 pub(crate) mod combine;
 mod convert;
 mod correct;
+pub(crate) mod delivery;
 mod dues;
 mod moving;
 mod news;
@@ -57,7 +58,8 @@ impl Books {
             Command::SetLevies(levies) => self.set_levies(levies),
             Command::SetParameters(parameters) => self.set_parameters(parameters),
             Command::BookTrades(trades) => self.book_trades(&trades),
-            Command::Step(step) => self.step(step),
+            Command::Step(step) => self.run(step),
+            Command::Delivery(command) => self.decide_delivery(command),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use twclear_market::{AccountId, AccountNumber, FcmId, Identity, MemberId};
 
 use super::{Fault, Seen, Sifting};
+use crate::delivery::DeliveryCause;
 use crate::{Books, Cause, Decision, Event, Field, Firm, Ledger, NewAccount, Rejection};
 
 impl Books {
@@ -41,7 +42,9 @@ impl Books {
         let has_money = before.as_fcm() == fcm
             && self.ledgers(before).any(|(_, ledger)| ledger != Ledger::default());
         let mut accounts = self.accounts_of(fcm, AccountNumber::ALL);
-        let in_use = has_money || accounts.any(|(_, account)| !account.positions.is_empty());
+        let in_use = has_money
+            || self.keeps_anything_of(fcm)
+            || accounts.any(|(_, account)| !account.positions.is_empty());
         Field::Member.require(!in_use, member, Cause::MemberInUse(before))
     }
 
@@ -78,7 +81,12 @@ impl Books {
         let passes_on =
             has_rows && self.holder(*id).is_some_and(|it| it.id_number != holder.id_number);
         let cancels = holder.identity == Identity::CANCELLED && self.has_open_lots(*id);
-        Field::Account.require(!passes_on && !cancels, id.number, Cause::AccountInUse)
+        Field::Account.require(!passes_on && !cancels, id.number, Cause::AccountInUse)?;
+        let lets_go = self.live_holder(*id).is_some_and(|it| {
+            it.id_number != holder.id_number || holder.identity == Identity::CANCELLED
+        });
+        let is_free = !lets_go || self.check_keeps_nothing_of(*id).is_ok();
+        Field::Account.require(is_free, id.number, DeliveryCause::AccountHoldsSecurities.into())
     }
 
     fn check_its_digits(&self, NewAccount { id, holder, .. }: &NewAccount) -> Result<(), Fault> {

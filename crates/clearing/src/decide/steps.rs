@@ -12,9 +12,10 @@ impl Books {
     pub(super) fn step(&self, step: Step) -> Result<Decision, Rejection> {
         let goal = match step {
             Step::Mark | Step::CloseWithdrawals => self.stage,
-            Step::CloseTrading => Stage::TradingClosed,
+            Step::Deliver | Step::CloseCustody => self.stage,
+            Step::CloseTrading | Step::CloseExercise(_) => Stage::TradingClosed,
             Step::SettleFirstRound => Stage::FirstRoundSettled,
-            Step::SettleSecondRound => Stage::PositionsSettled,
+            Step::SettleSecondRound | Step::ClosePhysicals => Stage::PositionsSettled,
             Step::SettleFunds | Step::NextDay(_) => Stage::FundsSettled,
         };
         let due = |stage| self.stage < stage && stage <= goal;

@@ -9,6 +9,7 @@ use twclear_margin::{Charge, Component, Levels};
 use twclear_market::{Day, Kind, Money, Product, Rate};
 
 use super::{Fault, Seen, Sifting};
+use crate::delivery::DeliveryCause;
 use crate::{Books, Cause, Decision, Event, Field, MarginRow, Rejection, Stage};
 
 impl Books {
@@ -41,6 +42,14 @@ impl Books {
             let in_use =
                 held.contains(&code) && before.is_some_and(|it| !values_alike(it, &product));
             Field::Product.require(!in_use, code, Cause::ProductInUse)?;
+            let is_recast =
+                before.is_some_and(|it| it.class != product.class || !values_alike(it, &product));
+            let delivers = self.is_being_delivered(&product);
+            Field::Product.require(
+                !is_recast || !delivers,
+                code,
+                DeliveryCause::BeingDelivered.into(),
+            )?;
             after.insert(product.clone()).map_err(|clash| fault(Cause::Clash(clash)))?;
             Ok(Some(product))
         })

@@ -37,6 +37,8 @@ pub struct Balance {
     pub required: Money,
     /// What pairing long and short futures saved. Portfolio margin has no such figure.
     pub relief: Money,
+    /// What covered calls take off the margin (抵繳保證金).
+    pub covered: Money,
     /// The margin of offshore investors on TWD products (境外外資台幣商品保證金), in this currency.
     pub offshore: Money,
 }
@@ -141,12 +143,17 @@ impl Books {
             let sum = &mut balances.entry(currency.counted_in()).or_default().ledger;
             *sum = sum.combine(ledger, |sum, amount| sum.plus(ratio.convert(amount)?))?;
         }
-        for Balance { ledger, required, relief, offshore } in balances.values_mut() {
+        for Balance { ledger, required, relief, covered, offshore } in balances.values_mut() {
             (*required, *relief, *offshore) = match method {
                 Method::Strategy => (ledger.required, ledger.relief, ledger.offshore_strategy),
                 Method::Portfolio => (ledger.portfolio, Money::ZERO, ledger.offshore_portfolio),
             };
-            *required = required.plus(ledger.expiring_margin)?.above(ledger.covered_relief)?;
+            *covered = if method == Method::Strategy {
+                ledger.covered_relief
+            } else {
+                ledger.covered_portfolio_relief
+            };
+            *required = required.plus(ledger.expiring_margin)?.above(*covered)?;
         }
 
         let offshore = balances.get(&Twd).map_or(Money::ZERO, |twd| twd.offshore);

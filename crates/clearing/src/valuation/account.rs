@@ -107,7 +107,9 @@ impl Desk<'_> {
             last_round = last_round.max(lot.round);
             let outcome = &mut row(&mut self.rows, id, lot.currency).result.outcome;
             if let Some(worth) = lot.worth {
-                post_gains(&mut outcome.gains, worth, position)?;
+                post_gains(&mut outcome.gains, worth, position, || {
+                    valuer.books.net_exercised(id, series, position)
+                })?;
             }
             if let Some(per_lot) = lot.margin {
                 let [long, short] = [Side::Buy, Side::Sell].map(|side| {
@@ -166,7 +168,12 @@ fn net_lots(position: &Position, lot: &Lot) -> Option<(InstrumentId, i64)> {
 ///
 /// Transfers play no part: lots move at the settlement price, so the day's gain stays where it
 /// arose.
-fn post_gains(gains: &mut Gains, worth: Worth, position: &Position) -> Result<(), Overflow> {
+fn post_gains(
+    gains: &mut Gains,
+    worth: Worth,
+    position: &Position,
+    net_exercised: impl FnOnce() -> i64,
+) -> Result<(), Overflow> {
     match worth {
         Worth::Future { now, yesterday, expires } => {
             let Position { long, short, net_cost, .. } = position;
@@ -180,7 +187,7 @@ fn post_gains(gains: &mut Gains, worth: Worth, position: &Position) -> Result<()
             gains.trade.post(on_traded)
         }
         Worth::ExpiringOption { exercise } => {
-            gains.option_expiry.post(exercise.times(position.net())?)
+            gains.option_expiry.post(exercise.times(net_exercised())?)
         }
         Worth::LiveOption => Ok(()),
     }

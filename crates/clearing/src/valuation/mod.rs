@@ -64,6 +64,7 @@ impl Books {
             second = differences(before, &rows);
         }
         let mut events = vec![Event::Valued(valuations), Event::Margined(margins)];
+        events.extend(self.margins_of_pledgers(rows.iter().map(|row| row.result)));
         for (round, results) in [(Round::First, first), (Round::Second, second)] {
             let parts = results.chunks(EVENT_ROWS);
             events.extend(parts.map(|part| Event::RoundReported(round, part.to_vec())));

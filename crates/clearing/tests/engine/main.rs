@@ -3,6 +3,7 @@
 
 mod adjustments;
 mod days;
+mod delivery;
 mod funds;
 mod market;
 mod positions;

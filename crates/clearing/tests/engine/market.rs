@@ -108,7 +108,7 @@ impl Market {
         Ok(decision)
     }
 
-    fn record(&mut self, event: Event) {
+    pub(crate) fn record(&mut self, event: Event) {
         self.books.apply(event.clone()).unwrap();
         self.journal.push(event);
     }

@@ -2,7 +2,7 @@
 
 mod form;
 
-use twclear_market::{AccountId, IdNumber, Identity};
+use twclear_market::{AccountId, IdNumber, Identity, OutsideAccount};
 use twclear_messages::ReplyCode;
 use twclear_messages::accounts::{RegisterAccountRequest, RegisterDeliveryAccountRequest};
 
@@ -42,6 +42,7 @@ impl Books {
         require(holder.id_number.as_str() == id_number, codes::ID_CANNOT_CHANGE)?;
         require(holder.identity != Identity::CANCELLED, codes::ALREADY_CANCELLED)?;
         require(!self.has_open_lots(id), codes::HAS_POSITIONS)?;
+        self.check_keeps_nothing_of(id)?;
         let holder = Holder { identity: Identity::CANCELLED, ..holder.clone() };
         Ok(Event::AccountsListed(vec![NewAccount { id, holder, opened: None }]))
     }
@@ -69,6 +70,12 @@ impl Books {
             require(is_depository_number(number), codes::BAD_DEPOSITORY_ACCOUNT)?;
             return Ok(Event::DepositoryAccountSet(id, account));
         }
+        self.bank_account(keeper, number).map(|_| Event::BondAccountSet(id, account))
+    }
+
+    /// An account for government bonds, or the code that refuses it.
+    pub fn bank_account(&self, keeper: &str, number: &str) -> Result<OutsideAccount, ReplyCode> {
+        require(!keeper.is_empty(), codes::BLANK_BANK)?;
         require(keeper.len() <= 3, codes::BANK_TOO_LONG)?;
         let banks = &self.bulletin.bond_banks;
         require(
@@ -77,8 +84,8 @@ impl Books {
         )?;
         require(!number.is_empty(), codes::BLANK_BANK_ACCOUNT)?;
         require(number.len() <= 14, codes::BANK_ACCOUNT_TOO_LONG)?;
-        require(is_digits(number), codes::BANK_ACCOUNT_NOT_DIGITS)?;
-        Ok(Event::BondAccountSet(id, account))
+        let number = number.parse().map_err(|_| codes::BANK_ACCOUNT_NOT_DIGITS)?;
+        Ok(OutsideAccount { keeper: keeper.parse().map_err(|_| codes::NO_BOND_BANK)?, number })
     }
 }
 
