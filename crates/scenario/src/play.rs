@@ -216,7 +216,7 @@ impl Player<'_> {
             let is_one_sided = matches!(
                 breach,
                 Breach::Unbalanced { .. } | Breach::Premium { .. } | Breach::Gains { .. }
-            );
+            ) || matches!(breach, Breach::Delivery(it) if it.is_one_sided());
             self.was_one_sided |= is_one_sided;
             let fault = place.fault(format!("the books are unsound: {breach}"));
             match (is_one_sided, &self.script.one_sided) {

@@ -10,7 +10,7 @@ use tokio::sync::oneshot;
 use twclear_host::{House, ImportKind, ServeOptions, Step};
 use twclear_member::Client;
 use twclear_messages::Request;
-use twclear_messages::funds::LedgerRequest;
+use twclear_messages::funds::{LedgerRequest, MemberCollateralRequest};
 use twclear_messages::positions::AccountPositionsRequest;
 use twclear_mts::HostKeyFile;
 use twclear_tables::write::{Column, Table, Value};
@@ -23,13 +23,17 @@ const DAY: &str = "2025-06-13";
 const MEMBER: &str = "F810000";
 
 /// They are written into the demo's folder, as samples of each kind.
-const FILES: [(ImportKind, &str); 6] = [
+const FILES: [(ImportKind, &str); 10] = [
     (ImportKind::Firms, include_str!("firms.csv")),
     (ImportKind::Accounts, include_str!("accounts.csv")),
     (ImportKind::Margins, include_str!("margins.csv")),
     (ImportKind::Cash, include_str!("cash.csv")),
     (ImportKind::Trades, include_str!("trades.csv")),
     (ImportKind::Prices, include_str!("prices.csv")),
+    (ImportKind::FinalPrices, include_str!("final-prices.csv")),
+    (ImportKind::Securities, include_str!("securities.csv")),
+    (ImportKind::SecurityPrices, include_str!("security-prices.csv")),
+    (ImportKind::SecurityDeposits, include_str!("security-deposits.csv")),
 ];
 
 #[derive(clap::Args)]
@@ -133,6 +137,7 @@ impl Site {
         }
         let mut client = Client::open(&self.member)?;
         let margin = client.call(&LedgerRequest { member: MEMBER.parse()? })?.data;
+        let pledged = client.call(&MemberCollateralRequest { member: MEMBER.parse()? })?.data;
         say!("\n{MEMBER} has signed on to {address} over MTS, with RSA and IDEA-CBC.")?;
 
         say!("\nIts head office's positions (0501 交易人部位資料查詢):\n")?;
@@ -145,9 +150,10 @@ impl Site {
             &positions.tables.iter().map(|it| some_columns(it, &columns)).collect::<Vec<_>>(),
         )?;
 
-        say!("\nIts money in TWD (0702 結算保證金追繳資料查詢):\n")?;
+        say!("\nIts money in TWD (0702 結算保證金追繳資料查詢, and 0714):\n")?;
         let (ledger, summary) =
             margin.ledgers.first().zip(margin.summary.first()).context("0702 gave no rows")?;
+        let collateral = pledged.first().context("0714 gave no rows")?;
         let columns =
             [Column::text("item", ""), Column::text("欄位", ""), Column::number("amount", "")];
         let mut table = Table::new("funds", columns);
@@ -157,7 +163,9 @@ impl Site {
             ("premium paid", "權利金應付", ledger.gains.premium_payable),
             ("trade gain", "成交差益", ledger.gains.trade_gain),
             ("trade loss", "成交差損", ledger.gains.trade_loss),
+            ("options exercised", "選擇權到期差益", ledger.gains.option_expiry_gain),
             ("equity", "現存有權益", ledger.equity),
+            ("collateral", "有價證券抵繳", collateral.collateral_used),
             ("required margin", "應存有保證金", ledger.required_margin),
             ("MARGIN CALL", "應追繳款項", summary.twd_call),
         ] {
@@ -187,6 +195,7 @@ impl Site {
         say!("\nTry these in another terminal:\n")?;
         say!("  {program} call {member} 0503")?;
         say!("  {program} call {member} 0702 --chinese")?;
+        say!("  {program} call {member} 0416 product=TXV query_kind=1")?;
         say!("  {program} host status {host}")?;
         say!("  {program} catalog 0501")?;
         if !once {

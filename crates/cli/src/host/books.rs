@@ -149,16 +149,28 @@ pub(crate) struct Step {
 enum Name {
     /// Revalue at the latest prices, and broadcast margin calls; any number of times.
     Mark,
+    /// Move the securities and money that are due today (交割).
+    Deliver,
     /// Take no more trades.
     CloseTrading,
     /// Take no more same-day withdrawals or conversions (提領結帳).
     CloseWithdrawals,
+    /// Take no more changes to the exercise lists (履約調整截止).
+    CloseExercise {
+        /// Decides which writers are assigned. The default is the date, as a number.
+        #[arg(long)]
+        seed: Option<u64>,
+    },
     /// Settle and expire the first round's products (第一盤).
     #[command(name = "settle-1")]
     Settle1,
     /// Settle and expire the second round's products (第二盤), which closes positions.
     #[command(name = "settle-2")]
     Settle2,
+    /// Judge the applications to exchange for physicals (期貨轉現貨).
+    ClosePhysicals,
+    /// Close deposits and withdrawals of securities, and send what is pending (專戶結帳).
+    CloseCustody,
     /// Close funds.
     SettleFunds,
     /// Carry the balances to the next business day.
@@ -177,6 +189,10 @@ impl Step {
             Name::CloseWithdrawals => twclear_host::Step::CloseWithdrawals,
             Name::Settle1 => twclear_host::Step::SettleFirstRound,
             Name::Settle2 => twclear_host::Step::SettleSecondRound,
+            Name::Deliver => twclear_host::Step::Deliver,
+            Name::CloseExercise { seed } => twclear_host::Step::CloseExercise(seed),
+            Name::ClosePhysicals => twclear_host::Step::ClosePhysicals,
+            Name::CloseCustody => twclear_host::Step::CloseCustody,
             Name::SettleFunds => twclear_host::Step::SettleFunds,
             Name::NextDay { date } => twclear_host::Step::NextDay(date),
         };

@@ -5,6 +5,7 @@ mod data;
 mod export;
 mod members;
 mod serve;
+mod transfers;
 
 use std::path::PathBuf;
 
@@ -45,6 +46,8 @@ pub(crate) enum Command {
     Verify(books::Verify),
     /// Show the business day, how far it has got, and each member's equity and margin.
     Status(books::Status),
+    /// List the deposits and the transfers out of securities that are in hand.
+    Transfers(transfers::Transfers),
     /// Write out what the host holds.
     Export(export::Export),
     /// Copy the keys and the store into a new folder, whether or not the host is serving.
@@ -100,6 +103,7 @@ impl Command {
             Self::Backup(backup) => backup.run(),
             Self::Restore(restore) => restore.run(),
             Self::Move(moving) => moving.run(),
+            Self::Transfers(transfers) => transfers.run(),
             Self::Export(export) => export.run(),
             Self::Set { dir, setting, value } => {
                 House::open(&dir)?.check_account_digits(value == "on")?;

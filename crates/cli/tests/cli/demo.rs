@@ -9,6 +9,9 @@ fn the_demo_shows_positions_and_a_margin_call() {
     assert_has(&words, "1000011 FITX 202506 6 1 1 5 0");
     // 7 TX of 240,000, 4 MTX of 60,000, and 5 sold puts of 5,200 + 64,000 - 10,000.
     assert_has(&words, "required margin 應存有保證金 2,276,000");
+    // 4 calls that expire 100 points in the money, and 2,000 shares at 47.5 less 30%.
+    assert_has(&words, "options exercised 選擇權到期差益 20,000");
+    assert_has(&words, "collateral 有價證券抵繳 66,500");
     assert_has(&words, "MARGIN CALL 應追繳款項 83,400");
 }
 

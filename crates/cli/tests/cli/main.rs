@@ -19,6 +19,7 @@ mod reconcile;
 mod rights;
 mod saved_forms;
 mod scenarios;
+mod securities;
 mod site;
 mod stored;
 mod tads;

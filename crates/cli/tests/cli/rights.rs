@@ -1,5 +1,7 @@
 //! Every transaction that is served, from every kind of caller, about every kind of firm.
 
+mod delivery;
+
 use std::collections::BTreeSet;
 
 use twclear_host::House;
@@ -324,8 +326,17 @@ fn every_transaction_that_is_served_has_its_rights_tested() {
     let served = codes.filter(|code| {
         !client.call_raw(&[code.clone().into_bytes()]).unwrap()[0].ends_with(b"26159")
     });
+    let of_delivery = delivery::DAY.iter().filter_map(|act| match act {
+        delivery::Act::Ask(code, ..) => Some((*code).to_owned()),
+        _ => None,
+    });
     assert_eq!(
         served.collect::<BTreeSet<_>>(),
-        REQUESTS.iter().map(|request| request.0.to_owned()).filter(|code| code != SETTLE).collect()
+        REQUESTS
+            .iter()
+            .map(|request| request.0.to_owned())
+            .filter(|code| code != SETTLE)
+            .chain(of_delivery)
+            .collect()
     );
 }

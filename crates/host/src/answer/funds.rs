@@ -106,7 +106,7 @@ fn ledger_row(
         futures_physical_payable: amount(physical.payable),
         bonds: bond_payments(delivery),
         expiring_margin: amount(ledger.expiring_margin),
-        covered_margin: amount(ledger.covered_relief),
+        covered_margin: amount(balance.covered),
         long_short_relief: amount(balance.relief),
         converted_in: amount(ledger.converted_in),
         converted_out: amount(ledger.converted_out),

@@ -9,6 +9,7 @@ pub(crate) mod amounts;
 mod closes;
 mod combinations;
 mod conversions;
+mod delivery;
 mod dues;
 pub(crate) mod fields;
 mod funds;
@@ -125,7 +126,7 @@ pub(crate) fn answer(
 ) -> Answer {
     let header = RequestHeader::read(records);
     let incoming = Incoming { books, signed_on, records, header, time };
-    let answered = HANDLERS.iter().find_map(|handler| handler(&incoming));
+    let answered = HANDLERS.iter().chain(delivery::HANDLERS).find_map(|handler| handler(&incoming));
     answered.unwrap_or(Err(ReplyCode::UNKNOWN_TRANSACTION)).unwrap_or_else(|code| Answer {
         reply: Refusal::new(&header, wire_time(time), code).to_records(),
         events: Vec::new(),

@@ -1,11 +1,11 @@
 //! The margin of one lot of each product (0605, 0705), and how far each is settled (0715).
 
 use twclear_clearing::codes;
-use twclear_market::{Currency, MemberId, Money, Round};
+use twclear_market::{Currency, MemberId, Money, Right, Round};
 use twclear_messages::codes::{self as wire, Choice};
 use twclear_messages::margin::{
-    CombinationMargin, ProductMargins, ProductMarginsRequest, ProductState, ProductStatesRequest,
-    SeriesMargin,
+    CombinationMargin, DeliveryPayment, ProductMargins, ProductMarginsRequest, ProductState,
+    ProductStatesRequest, SeriesMargin,
 };
 use twclear_messages::pieces::SeriesFilter;
 use twclear_messages::twd_funds::{
@@ -72,6 +72,21 @@ fn rates(
             legs: wire_legs(books, rate.legs),
             long_margin: show(rate.bought),
             short_margin: show(rate.sold),
+        }));
+    }
+    if kind == "4" {
+        data.deliveries.extend(books.lot_payments(filter)?.into_iter().map(|lot| {
+            let is_call = lot.series.strike.is_some_and(|strike| strike.right == Right::Call);
+            let [call, put] =
+                if is_call { [lot.price, Money::ZERO] } else { [Money::ZERO, lot.price] };
+            // The other two sides pay cash only for a contract that has been adjusted, and none is.
+            DeliveryPayment {
+                series: wire_series(books, lot.series),
+                call_buyer_payable: show(call),
+                put_seller_payable: show(put),
+                shortfall_payable: show(lot.shortfall),
+                ..DeliveryPayment::default()
+            }
         }));
     }
     Ok((call.senders_member()?, data))

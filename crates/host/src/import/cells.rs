@@ -66,6 +66,10 @@ pub(crate) fn one_of<T: Copy>(cell: Cell<'_>, choices: &[(&[&str], T)]) -> Resul
     })
 }
 
+pub(crate) fn yes_or_no(cell: Cell<'_>) -> Result<bool, Problem> {
+    one_of(cell, &[(&["yes", "Y", "true", "是"], true), (&["no", "N", "false", "否"], false)])
+}
+
 pub(crate) fn day(cell: Cell<'_>) -> Result<Day, Problem> {
     cell.date()?.try_into().map_err(|cause| cell.problem(cause))
 }

@@ -45,6 +45,30 @@ pub enum ImportKind {
     Fees,
     /// Today's parameters of portfolio margin, in SPAN XML 4.00.
     Span,
+    /// Stocks and bonds, and their terms as collateral.
+    Securities,
+    /// Their prices.
+    SecurityPrices,
+    /// What products deliver.
+    DeliveryTerms,
+    /// The baskets of bond futures.
+    DeliverableBonds,
+    /// The exchange's own accounts for pledged government bonds.
+    CustodyBanks,
+    /// What has come from the depository.
+    SecurityDeposits,
+    /// What to do with deposits that were set aside.
+    DepositRemedies,
+    /// What the depository can collect for today's delivery.
+    Collections,
+    /// Transfers out that have come back.
+    FailedTransfers,
+    /// Securities that are disposed of, or given back on a corporate action.
+    Removals,
+    /// Government bonds that have come from the banks.
+    BondTransfers,
+    /// Interest and principal on pledged government bonds.
+    BondPayments,
 }
 
 /// A name that is not that of an [`ImportKind`].
@@ -75,6 +99,18 @@ impl ImportKind {
         Self::Conversions,
         Self::Fees,
         Self::Span,
+        Self::Securities,
+        Self::SecurityPrices,
+        Self::DeliveryTerms,
+        Self::DeliverableBonds,
+        Self::CustodyBanks,
+        Self::SecurityDeposits,
+        Self::DepositRemedies,
+        Self::Collections,
+        Self::FailedTransfers,
+        Self::Removals,
+        Self::BondTransfers,
+        Self::BondPayments,
     ];
 
     /// Its name on the command line.
@@ -96,6 +132,18 @@ impl ImportKind {
             Self::Dividends => "dividends",
             Self::Defaulters => "defaulters",
             Self::BondBanks => "bond-banks",
+            Self::Securities => "securities",
+            Self::SecurityPrices => "security-prices",
+            Self::DeliveryTerms => "delivery-terms",
+            Self::DeliverableBonds => "deliverable-bonds",
+            Self::CustodyBanks => "custody-banks",
+            Self::SecurityDeposits => "security-deposits",
+            Self::DepositRemedies => "deposit-remedies",
+            Self::Collections => "collections",
+            Self::FailedTransfers => "failed-transfers",
+            Self::Removals => "removals",
+            Self::BondTransfers => "bond-transfers",
+            Self::BondPayments => "bond-payments",
             Self::Conversions => "conversions",
             Self::Fees => "fees",
             Self::Span => "span",

@@ -2,6 +2,7 @@
 
 mod cash;
 pub(crate) mod cells;
+mod delivery;
 mod kind;
 mod margins;
 mod news;
@@ -19,6 +20,7 @@ use twclear_clearing::{Books, Cause, Command, Field, Rejection, RowFault, Venue}
 use twclear_market::Day;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
+use self::delivery::{movements, terms};
 pub use self::kind::{ImportKind, UnknownKind};
 pub use self::report::{ImportOptions, ImportReport, Progress, Skip};
 use crate::{HostError, House};
@@ -101,6 +103,18 @@ impl House {
             ImportKind::Dividends => self.run(news::Dividends, &files, options),
             ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
             ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
+            ImportKind::Securities => self.run(terms::Securities, &files, options),
+            ImportKind::SecurityPrices => self.run(terms::Prices, &files, options),
+            ImportKind::DeliveryTerms => self.run(terms::Terms, &files, options),
+            ImportKind::DeliverableBonds => self.run(terms::Baskets, &files, options),
+            ImportKind::CustodyBanks => self.run(terms::CustodyBanks, &files, options),
+            ImportKind::SecurityDeposits => self.run(movements::Deposits, &files, options),
+            ImportKind::DepositRemedies => self.run(movements::Remedies, &files, options),
+            ImportKind::Collections => self.run(movements::Collections, &files, options),
+            ImportKind::FailedTransfers => self.run(movements::Failures, &files, options),
+            ImportKind::Removals => self.run(movements::Removals, &files, options),
+            ImportKind::BondTransfers => self.run(movements::BondTransfers, &files, options),
+            ImportKind::BondPayments => self.run(terms::BondPayments, &files, options),
             ImportKind::Conversions => self.run(cash::Conversions, &files, options),
             ImportKind::Fees => self.run(cash::Fees, &files, options),
             ImportKind::Span => self.import_parameters(&files),
@@ -250,6 +264,25 @@ fn column_name(field: Field) -> &'static str {
         Field::TradeId => "trade_id",
         Field::From => "from",
         Field::To => "to",
+        Field::Accrued => "accrued_interest",
+        Field::Bank => "bank",
+        Field::Bond => "bond",
+        Field::ClosedUntil => "closed_until",
+        Field::Coupon => "coupon",
+        Field::Custody => "custody",
+        Field::CustodyBank => "custody_bank",
+        Field::DepositoryAccount => "depository_account",
+        Field::FaceValue => "face_value",
+        Field::Factor => "conversion_factor",
+        Field::Haircut => "haircut",
+        Field::Quantity => "quantity",
+        Field::Security => "security",
+        Field::Serial => "serial",
+        Field::Tax => "tax",
+        Field::ToAccount => "to_account",
+        Field::TransferFee => "transfer_fee",
+        Field::TransferId => "transfer_id",
+        Field::Unit => "unit",
         _ => "",
     }
 }

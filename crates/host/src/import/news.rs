@@ -5,7 +5,7 @@ use twclear_market::Currency::{self, Aud, Cny, Eur, Gbp, Hkd, Jpy, Twd, Usd};
 use twclear_market::{Rate, TimeOfDay};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
-use super::cells::{self, DATE, ID_NUMBER, Named, PRODUCT, one_of};
+use super::cells::{self, DATE, ID_NUMBER, Named, PRODUCT};
 use super::{Importer, Sheet, Skip};
 
 /// Declares an importer whose rows each give one item of news.
@@ -79,12 +79,8 @@ bulletin!(Defaulters, "defaulters", dated: false, [ID_NUMBER, Column::optional("
 
 fn defaulter(row: Row<'_>, sheet: &mut Sheet<'_, News>) -> Option<News> {
     let [id_number, settled] = row.cells();
-    let answers: [(&[_], _); 2] =
-        [(&["yes", "Y", "true", "是"], true), (&["no", "N", "false", "否"], false)];
-    let (id_number, settled) = (
-        sheet.keep(cells::id_number(id_number)),
-        sheet.keep(settled.optional(|cell| one_of(cell, &answers))),
-    );
+    let (id_number, settled) =
+        (sheet.keep(cells::id_number(id_number)), sheet.keep(settled.optional(cells::yes_or_no)));
     Some(if settled? == Some(true) {
         News::DefaultSettled(id_number?)
     } else {

@@ -77,6 +77,8 @@ pub enum Skip {
     NoPrice,
     /// Its price is 0, as a daily report shows on a series' last day.
     ZeroPrice,
+    /// Its security is not one that the host keeps.
+    UnknownSecurity,
 }
 
 impl fmt::Display for Skip {
@@ -84,6 +86,7 @@ impl fmt::Display for Skip {
         formatter.write_str(match self {
             Self::OtherDay => "of other days",
             Self::UnknownProduct => "of unknown products",
+            Self::UnknownSecurity => "of unknown securities",
             Self::OtherCurrency => "of other currencies",
             Self::NoPrice => "without a settlement price (after hours, spreads)",
             Self::ZeroPrice => "with a price of 0, as on a series' last day",

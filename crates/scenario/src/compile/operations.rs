@@ -81,6 +81,9 @@ impl Compiler<'_> {
     pub(super) fn step(&mut self, statement: &Statement) -> Result<(), Fault> {
         let step = match only_words(statement)? {
             [name, day] if name.is("next-day") => Some(Step::NextDay(Some(parse(day)?))),
+            [name, seed] if name.is("close-exercise") => {
+                Some(Step::CloseExercise(Some(parse(seed)?)))
+            }
             [name] => Step::ALL.iter().copied().find(|step| name.is(step.name())),
             _ => None,
         };

@@ -79,7 +79,7 @@ fn series(product: usize) -> Series {
     Series { contract, strike: (component == Component::A).then_some(strike) }
 }
 
-fn account(member: usize, which: usize) -> AccountId {
+pub(super) fn account(member: usize, which: usize) -> AccountId {
     AccountId { fcm: MEMBERS[member].parse().unwrap(), number: ACCOUNTS[which].0.parse().unwrap() }
 }
 
@@ -131,7 +131,18 @@ impl Market {
         true
     }
 
-    fn set_prices(&mut self, ten_thousandths: i64) {
+    pub(super) fn must(&mut self, command: Command) {
+        let decision = self.books.decide(command).unwrap();
+        decision.events.into_iter().for_each(|event| self.books.apply(event).unwrap());
+    }
+
+    pub(super) fn pay_in(&mut self, account: AccountId, amount: Money) {
+        let purse = Purse { member: account.fcm.as_member().unwrap(), currency: Twd };
+        let movement = CashMovement { reference: "IN".parse().unwrap(), purse, amount };
+        self.must(Command::Pay(vec![Payment { movement, kind: PaymentKind::Plain }]));
+    }
+
+    pub(super) fn set_prices(&mut self, ten_thousandths: i64) {
         let prices = (0..PRODUCTS.len()).map(|at| Priced {
             of: PriceOf::Series(series(at)),
             price: Price::from_scaled(PRODUCTS[at].1 * ten_thousandths + 1),

@@ -1,9 +1,10 @@
 //! Whatever happens to a market's money, every reply about equity adds up by the formula in its own
 //! notes, and the replies agree with each other.
 
+mod deliveries;
 mod market;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use proptest::prelude::*;
 use twclear_messages::{AnyReply, AnyRequest, Caller, catalog};
@@ -110,8 +111,8 @@ impl Asked {
         formula.iter().flat_map(|terms| terms.split(' ')).map(term).sum()
     }
 
-    fn excess(&self, currency: &str) -> i128 {
-        self.get(currency, EQUITY) - self.get(currency, REQUIRED)
+    fn excess(&self, currency: &str, collateral: i128) -> i128 {
+        self.get(currency, EQUITY) + collateral - self.get(currency, REQUIRED)
     }
 }
 
@@ -150,6 +151,8 @@ fn check_member(market: &Market, member: &str) {
     let ask = |code| Asked::new(market, member, code);
     let [f04, f07, f11, g04, g07, g17, g21, g33, g35] =
         ["0602", "0604", "0606", "0702", "0704", "0709", "0711", "0717", "0718"].map(ask);
+    let g27 = ask("0714");
+    let collateral = |currency| g27.get(currency, "有價證券抵繳金額");
     let formulas = [(&f04, F04), (&f07, F07), (&f11, F04), (&g04, G04), (&g07, G07), (&g17, G04)];
     for (reply, formula) in formulas.into_iter().chain([(&g21, G21), (&g33, G04), (&g35, G04)]) {
         for currency in ["1", "2", "3", "4", "5", "6", "7", "8"] {
@@ -158,6 +161,10 @@ fn check_member(market: &Market, member: &str) {
     }
 
     for currency in [TWD, USD, CNY] {
+        assert_eq!(
+            g27.get(currency, "現存有結算保證金總權益數"),
+            g33.get(currency, EQUITY) + collateral(currency)
+        );
         let two = [&g04, &g17].into_iter().filter(|_| currency != CNY);
         for view in two.chain([&g07, &g35]).chain((currency != USD).then_some(&g21)) {
             assert_eq!(view.get(currency, EQUITY), g33.get(currency, EQUITY));
@@ -175,17 +182,26 @@ fn check_member(market: &Market, member: &str) {
     // Class 6 rounds each of some ten columns that can have cents.
     assert_eq!([&f07, &f11].map(|view| view.get(TWD, EQUITY)), [f04.get(TWD, EQUITY); 2]);
     assert_near(f04.get(TWD, EQUITY), g04.get(TWD, EQUITY), 5 * DOLLAR, "F and G equity");
-    for view in [&f04, &f11, &ask("0601")] {
-        assert_near(view.get(TWD, REQUIRED), g04.get(TWD, REQUIRED), DOLLAR / 2, "F and G margin");
+    // 0602 counts neither covered calls nor collateral.
+    for (view, covered) in [(&f04, g04.get(TWD, "抵繳保證金")), (&f11, 0), (&ask("0601"), 0)] {
+        assert_near(
+            view.get(TWD, REQUIRED),
+            g04.get(TWD, REQUIRED) + covered,
+            DOLLAR / 2,
+            "F and G margin",
+        );
     }
-    for view in [&f04, &f11] {
+    for (view, collateral) in [(&f04, 0), (&f11, (collateral(TWD) + DOLLAR / 2) / DOLLAR * DOLLAR)]
+    {
         let shown = ["可提領款項金額", "應追繳款項金額"].map(|field| view.get(TWD, field));
-        assert_eq!(shown, [view.excess(TWD).max(0), (-view.excess(TWD)).max(0)]);
+        let excess = view.excess(TWD, collateral);
+        assert_eq!(shown, [excess.max(0), (-excess).max(0)]);
     }
 
     // A cent of rounding in US dollars is some thirty in TWD.
     for (three, two) in [(&g33, &g04), (&g35, &g17)] {
-        let expected = model([TWD, USD, CNY].map(|it| three.excess(it)), market.rates);
+        let expected =
+            model([TWD, USD, CNY].map(|it| three.excess(it, collateral(it))), market.rates);
         for (currency, [withdrawable, call]) in [TWD, USD, CNY].into_iter().zip(expected) {
             assert_near(
                 three.get(currency, "可提領款項金額"),
@@ -195,7 +211,10 @@ fn check_member(market: &Market, member: &str) {
             );
             assert_near(three.get(currency, "應追繳款項金額"), call, 25 * CENT, "call");
         }
-        let expected = model([two.excess(TWD), two.excess(USD), 0], market.rates);
+        let expected = model(
+            [two.excess(TWD, collateral(TWD)), two.excess(USD, collateral(USD)), 0],
+            market.rates,
+        );
         let fields = [
             "台幣可提領款項金額",
             "台幣應追繳款項金額",
@@ -220,6 +239,29 @@ proptest! {
             market.act(action);
             check_member(&market, MEMBERS[turn % MEMBERS.len()]);
         }
+        prop_assert_eq!(market.books.verify(), []);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3, failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn so_they_do_with_deliveries_and_collateral(actions in prop::collection::vec(action(), 10..20)) {
+        let (mut market, mut moved) = (Market::new(), HashSet::new());
+        actions.into_iter().for_each(|action| market.act(action));
+        market.deliver_everything(|market| {
+            for member in MEMBERS {
+                check_member(market, member);
+                let replies = ["0602", "0702", "0714"].map(|it| Asked::new(market, member, it).0);
+                let figures = replies.into_iter().flatten();
+                moved.extend(figures.filter(|it| it.1.iter().any(|it| it.1 != 0)).map(|it| it.0));
+            }
+        });
+        let columns = [BONDS, PHYSICALS, F04[3], G04[5], "+到期部位結算保證金數額 +抵繳保證金 +有價證券抵繳金額"];
+        let columns = columns.into_iter().flat_map(|terms| terms.split(' ')).map(|term| &term[1..]);
+        let idle: Vec<_> = columns.filter(|it| !moved.contains(it) && !it.contains("追繳")).collect();
+        prop_assert_eq!(idle, [""; 0]);
         prop_assert_eq!(market.books.verify(), []);
     }
 }

@@ -1,0 +1,72 @@
+//! Classes 4 and 8, and 0714: views of the books of exercise, delivery and collateral.
+
+mod amendments;
+mod balances;
+mod bonds;
+mod collateral;
+mod deposits;
+mod exercise;
+mod failures;
+mod fields;
+mod physicals;
+mod pledges;
+mod transfers;
+mod withdrawals;
+
+use super::Handler;
+
+pub(super) const HANDLERS: &[Handler] = &[
+    |incoming| incoming.offer(exercise::index_exercises),
+    |incoming| incoming.offer(amendments::add_index),
+    |incoming| incoming.offer(amendments::delete_index),
+    |incoming| incoming.offer(exercise::index_assignments),
+    |incoming| incoming.offer(exercise::reference),
+    |incoming| incoming.offer(amendments::change_account),
+    |incoming| incoming.offer(exercise::exercises),
+    |incoming| incoming.offer(amendments::add),
+    |incoming| incoming.offer(amendments::delete),
+    |incoming| incoming.offer(exercise::assignments),
+    |incoming| incoming.offer(deposits::for_delivery),
+    |incoming| incoming.offer(deposits::for_cover),
+    |incoming| incoming.offer(deposits::for_collateral),
+    |incoming| incoming.offer(deposits::set_aside_for_delivery),
+    |incoming| incoming.offer(deposits::set_aside_for_cover),
+    |incoming| incoming.offer(deposits::set_aside_for_collateral),
+    |incoming| incoming.offer(balances::for_delivery),
+    |incoming| incoming.offer(balances::for_cover),
+    |incoming| incoming.offer(balances::for_collateral),
+    |incoming| incoming.offer(balances::of_bonds),
+    |incoming| incoming.offer(withdrawals::withdraw_stock),
+    |incoming| incoming.offer(withdrawals::withdraw_cover),
+    |incoming| incoming.offer(withdrawals::withdraw_collateral),
+    |incoming| incoming.offer(withdrawals::withdraw_bonds),
+    |incoming| incoming.offer(withdrawals::of_stock),
+    |incoming| incoming.offer(withdrawals::of_cover),
+    |incoming| incoming.offer(withdrawals::of_collateral),
+    |incoming| incoming.offer(withdrawals::of_bonds),
+    |incoming| incoming.offer(failures::of_stock),
+    |incoming| incoming.offer(failures::of_cover),
+    |incoming| incoming.offer(failures::redirect_stock),
+    |incoming| incoming.offer(failures::redirect_cover),
+    |incoming| incoming.offer(transfers::of_delivery),
+    |incoming| incoming.offer(transfers::with_cover),
+    |incoming| incoming.offer(transfers::with_collateral),
+    |incoming| incoming.offer(transfers::deliver_from_cover),
+    |incoming| incoming.offer(transfers::deliver_from_collateral),
+    |incoming| incoming.offer(bonds::parties),
+    |incoming| incoming.offer(bonds::declare),
+    |incoming| incoming.offer(bonds::allotments),
+    |incoming| incoming.offer(bonds::deposits),
+    |incoming| incoming.offer(bonds::payments),
+    |incoming| incoming.offer(physicals::apply),
+    |incoming| incoming.offer(physicals::list),
+    |incoming| incoming.offer(pledges::declare),
+    |incoming| incoming.offer(pledges::list),
+    |incoming| incoming.offer(pledges::declare_interest_account),
+    |incoming| incoming.offer(pledges::interest),
+    |incoming| incoming.offer(collateral::covered_calls),
+    |incoming| incoming.offer(collateral::declare_consent),
+    |incoming| incoming.offer(collateral::terms),
+    |incoming| incoming.offer(collateral::usage),
+    |incoming| incoming.offer(collateral::of_member),
+];
