@@ -39,7 +39,7 @@ pub(crate) struct Margin {
     #[arg(long, value_name = "DIR")]
     host: Option<PathBuf>,
     /// How to margin an account.
-    #[arg(long, value_enum, default_value_t = Method::Portfolio, requires_if("strategy", "host"))]
+    #[arg(long, value_enum, default_value_t = Method::Portfolio)]
     method: Method,
     /// Itemise the margin of this account, or of every account.
     #[arg(long, value_name = "ACCOUNT")]
@@ -65,6 +65,11 @@ enum Method {
 
 impl Margin {
     pub(crate) fn run(self) -> Result<()> {
+        if self.method == Method::Strategy && self.host.is_none() {
+            // clap waives a requirement that conflicts with another argument, here `--span`.
+            let cause = "--method strategy needs --host, for its margin table and prices\n";
+            clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, cause).exit();
+        }
         self.output.check()?;
         let tables = if let Some(folder) = &self.host {
             let mut house = House::open(folder)?;
