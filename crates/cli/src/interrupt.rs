@@ -1,13 +1,13 @@
 //! Letting a command finish what it has begun when it is told to stop.
 
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::SetOnce;
 
 use crate::output::note;
 
-static HAS_COME: AtomicBool = AtomicBool::new(false);
+static HAS_COME: SetOnce<()> = SetOnce::const_new();
 
 /// From now on the first Ctrl-C or SIGTERM is only noted, with these words. A second one exits.
 pub(crate) fn defer(words: &'static str) -> io::Result<()> {
@@ -21,7 +21,7 @@ pub(crate) fn defer(words: &'static str) -> io::Result<()> {
                 _ = interrupt.recv() => {}
                 _ = terminate.recv() => {}
             }
-            if HAS_COME.swap(true, Ordering::Relaxed) {
+            if HAS_COME.set(()).is_err() {
                 std::process::exit(1);
             }
             note!("{words}");
@@ -31,5 +31,10 @@ pub(crate) fn defer(words: &'static str) -> io::Result<()> {
 }
 
 pub(crate) fn has_come() -> bool {
-    HAS_COME.load(Ordering::Relaxed)
+    HAS_COME.initialized()
+}
+
+/// Completes once the signal has come, however long ago.
+pub(crate) async fn wait() {
+    HAS_COME.wait().await;
 }

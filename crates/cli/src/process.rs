@@ -4,8 +4,9 @@ use std::fmt;
 
 use jiff::Timestamp;
 use jiff::tz::Offset;
-use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::fmt::format::Writer;
+
+use crate::interrupt;
 
 const TAIPEI: Offset = Offset::constant(8);
 
@@ -33,16 +34,12 @@ pub(crate) fn start_log(usual: tracing::Level) {
         .try_init();
 }
 
-/// Completes on Ctrl-C or SIGTERM.
-pub(crate) async fn stop_signal() {
-    match (signal(SignalKind::interrupt()), signal(SignalKind::terminate())) {
-        (Ok(mut interrupt), Ok(mut terminate)) => {
-            tokio::select! {
-                _ = interrupt.recv() => {}
-                _ = terminate.recv() => {}
-            }
-        }
+/// Completes on Ctrl-C or SIGTERM. It listens from this call on, not from the first poll, so that
+/// a signal during start-up is kept until the server can act on it.
+pub(crate) fn stop_signal() -> impl Future<Output = ()> {
+    if let Err(error) = interrupt::defer("stopping; a second signal stops at once") {
         // The signals then still end the process, which loses nothing.
-        _ => std::future::pending().await,
+        tracing::warn!("cannot listen for signals: {error}");
     }
+    interrupt::wait()
 }

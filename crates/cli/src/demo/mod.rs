@@ -54,9 +54,17 @@ struct Site {
     address: PathBuf,
 }
 
+/// What the host does once the report has been shown.
+#[derive(PartialEq)]
+enum Afterwards {
+    Serve,
+    Stop,
+}
+
 impl Demo {
     pub(crate) fn run(self) -> Result<()> {
         process::start_log(tracing::Level::WARN);
+        let stop_signal = process::stop_signal();
         let temporary = self
             .dir
             .is_none()
@@ -77,14 +85,14 @@ impl Demo {
             None => site.clear_a_day()?,
         }
 
-        let ((ready, listening), (stop, stopped)) = (mpsc::channel(), oneshot::channel::<()>());
+        let ((ready, listening), (reported, report)) = (mpsc::channel(), oneshot::channel());
         let options = ServeOptions::new(earlier.unwrap_or(SocketAddr::from(([127, 0, 0, 1], 0))));
         let host = site.host.clone();
         let server = std::thread::spawn(move || {
             let until = async {
-                tokio::select! {
-                    () = process::stop_signal() => {}
-                    _ = stopped => {}
+                // A host that stopped before the report would leave the folder half made.
+                if report.await == Ok(Afterwards::Serve) {
+                    stop_signal.await;
                 }
             };
             twclear_host::serve(
@@ -99,9 +107,10 @@ impl Demo {
             site.show(address, earlier.is_none())?;
             site.suggest(address, self.once, temporary.is_some())
         });
-        let keep_serving = (shown.is_ok() && !self.once).then_some(stop);
+        let afterwards =
+            if shown.is_ok() && !self.once { Afterwards::Serve } else { Afterwards::Stop };
+        reported.send(afterwards).ok();
         server.join().map_err(|_| anyhow!("the host stopped unexpectedly"))??;
-        drop(keep_serving);
         shown
     }
 }

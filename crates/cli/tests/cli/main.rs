@@ -20,6 +20,7 @@ mod rights;
 mod saved_forms;
 mod scenarios;
 mod securities;
+mod signals;
 mod site;
 mod stored;
 mod tads;
