@@ -7,6 +7,7 @@ mod arguments;
 mod call;
 mod catalog;
 mod codec;
+mod completions;
 mod demo;
 mod host;
 mod interrupt;
@@ -23,7 +24,7 @@ mod trace;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::output::note;
 
@@ -66,6 +67,8 @@ enum Command {
     /// Read, write, check and compare the limit files of TADS.
     #[command(subcommand)]
     Tads(tads::Command),
+    /// Write the script that lets a shell complete these commands.
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
@@ -82,6 +85,7 @@ fn main() -> ExitCode {
         Command::Encode(encode) => encode.run(),
         Command::Trace(show) => show.run(),
         Command::Tads(command) => command.run(),
+        Command::Completions(completions) => completions.run(Arguments::command()),
     };
     match outcome {
         Err(error) if !output::reader_has_left(&error) => {

@@ -16,6 +16,7 @@ mod output_files;
 #[path = "../../../store/tests/store/postgresql.rs"]
 mod postgresql;
 mod reconcile;
+mod release;
 mod rights;
 mod saved_forms;
 mod scenarios;
