@@ -1,10 +1,12 @@
 //! Recording an event. Nothing here weighs a rule or looks at a price.
 
+use rustc_hash::FxHashMap;
 use twclear_market::{
     AccountId, Contract, Currency, Day, FcmId, Lots, Money, Overflow, ProductClash, Round,
 };
 
 use crate::party::Account;
+use crate::trade::by_account;
 use crate::{
     BookedTrade, Books, Combination, Conversion, Event, FirmMargin, Ledger, LevyKind, Margins,
     Move, NewAccount, Payment, Position, Purse, Stage, Valuation,
@@ -65,10 +67,7 @@ impl Books {
             Event::CashMoved(movements) => {
                 movements.into_iter().try_for_each(|it| self.record_payment(it.into()))?
             }
-            Event::TradesBooked(trades) => {
-                trades.iter().try_for_each(|booked| self.record_trade(booked))?;
-                self.trades.extend(trades);
-            }
+            Event::TradesBooked(trades) => self.record_trades(trades)?,
             Event::Adjusted(adjustment, moves) => {
                 self.record_moves(&moves);
                 self.adjustments.push(adjustment);
@@ -163,17 +162,43 @@ impl Books {
         Ok(())
     }
 
-    fn record_trade(&mut self, booked: &BookedTrade) -> Result<(), Misfit> {
-        let (id, series) = (booked.trade.account, booked.trade.series);
-        self.account_mut(id)?.position_mut(series).book(booked)?;
-        self.last_traded.insert(series, booked.trade.price);
-        self.wrong_closes.extend((!booked.wrongly_opened().is_zero()).then_some(booked));
-        if series.strike.is_some() {
-            let product = self.products.get(series.contract.product);
-            let currency = product.ok_or(Misfit::NoProduct(series.contract))?.currency;
-            let ledger = self.ledger_of(id.fcm, currency)?;
-            ledger.move_premium(booked.trade.side, booked.value)?;
+    fn record_trades(&mut self, mut trades: Vec<BookedTrade>) -> Result<(), Misfit> {
+        let mut last_traded = FxHashMap::default();
+        let mut premiums = FxHashMap::<_, Money>::default();
+        for booked @ BookedTrade { trade, value, .. } in &trades {
+            last_traded.insert(trade.series, trade.price);
+            self.wrong_closes.extend((!booked.wrongly_opened().is_zero()).then_some(booked));
+            if trade.series.strike.is_some() {
+                premiums
+                    .entry((trade.account.fcm, trade.series.contract, trade.side))
+                    .or_default()
+                    .add(*value)?;
+            }
         }
+        // Each of these goes to a place of its own or into a sum, so their order does not matter.
+        self.last_traded.extend(last_traded);
+        for ((fcm, contract, side), premium) in premiums {
+            let product = self.products.get(contract.product).ok_or(Misfit::NoProduct(contract))?;
+            self.ledger_of(fcm, product.currency)?.move_premium(side, premium)?;
+        }
+
+        let order = by_account(trades.iter().map(|booked| booked.trade.account));
+        for own in order.chunk_by(|one, next| one.0 == next.0) {
+            let account = self.account_mut(own[0].0)?;
+            // A busy account's trades are mostly in the same few series.
+            account.positions.reserve_exact(if account.positions.is_empty() {
+                own.len().min(16)
+            } else {
+                0
+            });
+            for booked in own.iter().map(|(_, row)| &trades[*row]) {
+                account.position_mut(booked.trade.series).book(booked)?;
+            }
+        }
+        if self.trades.is_empty() {
+            std::mem::swap(&mut self.trades, &mut trades);
+        }
+        self.trades.append(&mut trades);
         Ok(())
     }
 

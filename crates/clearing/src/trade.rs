@@ -1,5 +1,6 @@
 //! One side of a trade.
 
+use rayon::slice::ParallelSliceMut;
 use serde::{Deserialize, Serialize};
 use twclear_market::{AccountId, Lots, Money, Price, Series, Side, TimeOfDay, TradeId};
 
@@ -69,4 +70,19 @@ impl BookedTrade {
             self.trade.open_close == OpenClose::Close && self.trade.series.strike.is_some();
         if closes { self.trade.lots.above(self.closed) } else { Lots::ZERO }
     }
+}
+
+/// Each of the accounts with its place among them, by account and then by place.
+///
+/// A day's trades jump about among the accounts, and nearly each jump would wait for memory. Taken
+/// in this order, an account is fetched once.
+pub(crate) fn by_account(accounts: impl Iterator<Item = AccountId>) -> Vec<(AccountId, usize)> {
+    let mut order: Vec<_> = accounts.zip(0..).collect();
+    // A small market starts no threads.
+    if order.len() < 50_000 {
+        order.sort_unstable()
+    } else {
+        order.par_sort_unstable()
+    }
+    order
 }

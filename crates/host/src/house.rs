@@ -162,12 +162,10 @@ impl House {
         then: impl FnOnce(&Books, &Transaction<'_>) -> Result<T, HostError>,
     ) -> Result<(Decision, T), HostError> {
         let mut decision = decide(self.books()?)?;
-        let events = std::mem::take(&mut decision.events).into_iter();
-        let staged: Vec<_> =
-            events.map(|event| self.replica.stage(event)).collect::<Result<_, _>>()?;
+        let staged = self.replica.stage(std::mem::take(&mut decision.events))?;
         let transaction = self.store.write_at_length()?;
         let change = if transaction.last_entry()? == self.replica.last() {
-            staged.into_iter().try_for_each(|entry| self.replica.write(&transaction, &entry))?;
+            self.replica.write(&transaction, staged)?;
             Change { transaction, replica: &mut self.replica }
         } else {
             drop((transaction, staged));

@@ -1,6 +1,6 @@
 //! This process's copy of the books, kept in step with the journal.
 
-use twclear_clearing::{Books, Event};
+use twclear_clearing::{BookedTrade, Books, Event};
 use twclear_store::{Blob, Format, Sequence, StoreError, Transaction};
 
 /// One [`Event`] in postcard.
@@ -14,6 +14,9 @@ const SNAPSHOT_FORMAT: Format = Format(2);
 pub(crate) struct Replica {
     books: Option<Books>,
     last: Sequence,
+    /// Trades that are held back until their run of events ends, since many go in much faster
+    /// together.
+    trades: Vec<BookedTrade>,
     /// The books hold something that the journal may not, and are read again before the next use.
     in_doubt: bool,
 }
@@ -67,21 +70,31 @@ impl Replica {
                 .map_err(|_| StoreError::UnknownEntry(entry.sequence))?;
             self.apply(entry.sequence, event)
         })?;
+        self.apply_trades()?;
         self.in_doubt = false;
         Ok(())
     }
 
     fn apply(&mut self, sequence: Sequence, event: Event) -> Result<(), StoreError> {
-        let damaged = |cause: &dyn std::fmt::Display| {
-            StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
-        };
-        match (&mut self.books, event) {
-            (Some(books), event) => books.apply(event).map_err(|misfit| damaged(&misfit))?,
-            (None, Event::Opened(day)) => self.books = Some(Books::open(day)),
-            (None, _) => return Err(damaged(&"they were never opened")),
+        if !matches!(event, Event::TradesBooked(_)) {
+            self.apply_trades()?;
         }
         self.last = sequence;
+        match (&mut self.books, event) {
+            (Some(_), Event::TradesBooked(trades)) => self.trades.extend(trades),
+            (Some(books), event) => books.apply(event).map_err(|misfit| unfit(sequence, misfit))?,
+            (None, Event::Opened(day)) => self.books = Some(Books::open(day)),
+            (None, _) => return Err(unfit(sequence, "they were never opened")),
+        }
         Ok(())
+    }
+
+    fn apply_trades(&mut self) -> Result<(), StoreError> {
+        let Some(books) = self.books.as_mut().filter(|_| !self.trades.is_empty()) else {
+            return Ok(());
+        };
+        let event = Event::TradesBooked(std::mem::take(&mut self.trades));
+        books.apply(event).map_err(|misfit| unfit(self.last, misfit))
     }
 
     /// Journals the events and applies them. They count once [`commit`](Self::commit) succeeds.
@@ -90,34 +103,41 @@ impl Replica {
         transaction: &Transaction<'_>,
         events: impl IntoIterator<Item = Event>,
     ) -> Result<(), StoreError> {
-        events.into_iter().try_for_each(|event| {
-            let staged = self.stage(event)?;
-            self.write(transaction, &staged)
-        })
+        let staged = self.stage(events)?;
+        self.write(transaction, staged)
     }
 
     /// The half of [`record`](Self::record) that needs no transaction.
-    pub(crate) fn stage(&mut self, event: Event) -> Result<Staged, StoreError> {
+    pub(crate) fn stage(
+        &mut self,
+        events: impl IntoIterator<Item = Event>,
+    ) -> Result<Vec<Staged>, StoreError> {
         let unwritable = |error: postcard::Error| StoreError::Unavailable(error.into());
-        self.in_doubt = true;
-        let body = postcard::to_stdvec(&event).map_err(unwritable)?;
-        let starts_a_day = matches!(event, Event::DayStarted(_));
-        self.apply(self.last, event)?;
-        let books = self.books()?;
-        let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));
-        Ok(Staged { body, snapshot: snapshot.transpose()? })
+        let mut staged = Vec::new();
+        for event in events {
+            self.in_doubt = true;
+            let body = postcard::to_stdvec(&event).map_err(unwritable)?;
+            let starts_a_day = matches!(event, Event::DayStarted(_));
+            self.apply(self.last, event)?;
+            let books = self.books()?;
+            let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));
+            staged.push(Staged { body, snapshot: snapshot.transpose()? });
+        }
+        self.apply_trades().map(|()| staged)
     }
 
     /// The other half.
     pub(crate) fn write(
         &mut self,
         transaction: &Transaction<'_>,
-        staged: &Staged,
+        staged: Vec<Staged>,
     ) -> Result<(), StoreError> {
-        self.last = transaction.append(self.last, ENTRY_FORMAT, &staged.body)?;
-        if let Some(snapshot) = &staged.snapshot {
-            transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, snapshot)?;
-            transaction.forget_requests()?;
+        for Staged { body, snapshot } in staged {
+            self.last = transaction.append(self.last, ENTRY_FORMAT, &body)?;
+            if let Some(snapshot) = snapshot {
+                transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &snapshot)?;
+                transaction.forget_requests()?;
+            }
         }
         Ok(())
     }
@@ -127,6 +147,10 @@ impl Replica {
         self.in_doubt = false;
         Ok(())
     }
+}
+
+fn unfit(sequence: Sequence, cause: impl std::fmt::Display) -> StoreError {
+    StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
 }
 
 fn read_snapshot(snapshot: Blob<'_>) -> Result<Option<(Sequence, Books)>, StoreError> {

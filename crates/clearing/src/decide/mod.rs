@@ -71,6 +71,12 @@ struct Fault {
     cause: Cause,
 }
 
+impl Fault {
+    fn at(self, row: usize) -> RowFault {
+        RowFault { row, field: self.field, value: self.value, cause: self.cause }
+    }
+}
+
 impl Field {
     fn holding(self, value: impl Display, cause: Cause) -> Fault {
         Fault { field: self, value: value.to_string(), cause }
@@ -100,9 +106,7 @@ impl<T> Sifting<T> {
             match judge(content) {
                 Ok(Some(new)) => sifting.new.push(new),
                 Ok(None) => sifting.unchanged_rows += 1,
-                Err(Fault { field, value, cause }) => {
-                    sifting.faults.push(RowFault { row, field, value, cause });
-                }
+                Err(fault) => sifting.faults.push(fault.at(row)),
             }
         }
         sifting

@@ -4,11 +4,14 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use twclear_market::{AccountId, Identity, Lots, Money, Product, Series, Side, TradeId};
+use twclear_market::{
+    AccountId, AccountNumber, Identity, Lots, Money, Product, Series, Side, TradeId,
+};
 
 use super::prices::lot_value;
 use super::{Fault, Sifting};
 use crate::combination::Draft;
+use crate::trade::by_account;
 use crate::{
     BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
     Rejection, Stage, Trade, Venue,
@@ -38,51 +41,110 @@ impl std::hash::Hash for Identified<'_> {
     }
 }
 
-/// The books as the command's earlier rows would leave them. Its hash maps are only ever looked
-/// into, so their order reaches no result.
-struct Booking<'a> {
+/// Checks each row by itself. Its hash maps are only ever looked into, so their order reaches no
+/// result.
+struct Intake<'a> {
     books: &'a Books,
     /// Today's trades so far, each with whether it was booked before this command.
     known: FxHashMap<Identified<'a>, bool>,
     products: FxHashMap<Series, &'a Product>,
+    notices: BTreeSet<Notice>,
+}
+
+/// The books as the rows booked so far would leave them.
+struct Booking<'a> {
+    books: &'a Books,
+    /// Those of the accounts now being booked.
     positions: FxHashMap<(AccountId, Series), Position>,
     ledgers: BTreeMap<Purse, Ledger>,
     combinations: Draft<'a>,
-    notices: BTreeSet<Notice>,
 }
 
 impl Books {
     pub(super) fn book_trades(&self, trades: &[Trade]) -> Result<Decision, Rejection> {
-        let mut booking = Booking::new(self, trades.len());
-        let sifting = Sifting::of(trades, |trade| booking.take(trade));
-        if self.stage >= Stage::TradingClosed && !sifting.new.is_empty() {
+        let (mut intake, mut rows) = (Intake::new(self, trades.len()), Vec::new());
+        let mut sifting = Sifting::of(trades.iter().enumerate(), |(row, trade)| {
+            Ok(intake.take(trade)?.inspect(|_| rows.push(row)))
+        });
+        let Intake { products, notices, .. } = { intake };
+
+        let (positions, combinations) = (FxHashMap::default(), Draft::new(self));
+        let mut booking =
+            Booking { books: self, positions, ledgers: self.ledgers.clone(), combinations };
+        let mut sound = 0;
+        let order = by_account(sifting.new.iter().map(|booked| party_of(booked.trade.account)));
+        for own in order.chunk_by(|one, next| one.0 == next.0) {
+            booking.positions.clear();
+            booking.positions.shrink_to(64);
+            for &(_, nth) in own {
+                let booked = &mut sifting.new[nth];
+                match booking.book(booked, products[&booked.trade.series]) {
+                    Ok(()) => sound += 1,
+                    Err(fault) => sifting.faults.push(fault.at(rows[nth])),
+                }
+            }
+        }
+        drop((order, rows));
+        if self.stage >= Stage::TradingClosed && sound > 0 {
             return Err(Rejection::TradingClosed(self.day));
         }
+        sifting.faults.sort_by_key(|fault| fault.row);
+
         let one_sided = one_sided_series(self.trades.iter().chain(&sifting.new));
-        let (splits, mut notices) = booking.finish();
-        notices.extend((one_sided > 0).then_some(Notice::OneSided(one_sided)));
-        let mut decision = Decision { notices, ..sifting.decide(Event::TradesBooked)? };
-        decision.events.splice(..0, splits);
+        let notices =
+            notices.into_iter().chain((one_sided > 0).then_some(Notice::OneSided(one_sided)));
+        let mut decision =
+            Decision { notices: notices.collect(), ..sifting.decide(Event::TradesBooked)? };
+        decision.events.splice(..0, booking.combinations.into_event());
         Ok(decision)
     }
 }
 
-impl<'a> Booking<'a> {
+/// Trades of one party must be booked in their order. That is an account or, since its combinations
+/// span accounts, a dealer.
+fn party_of(account: AccountId) -> AccountId {
+    let [first, _] = AccountId::ends(account.fcm, AccountNumber::ALL);
+    if account.fcm.is_own_trading() { first } else { account }
+}
+
+impl Booking<'_> {
+    /// Works out the lots that the trade closes.
+    fn book(&mut self, booked: &mut BookedTrade, product: &Product) -> Result<(), Fault> {
+        let trade = booked.trade;
+        let slot = match self.positions.entry((trade.account, trade.series)) {
+            Entry::Occupied(slot) => slot.into_mut(),
+            Entry::Vacant(slot) => slot.insert(open_position(self.books, &trade)?),
+        };
+        booked.closed = lots_closed(slot, &trade);
+        let mut position = *slot;
+        let fits = position.book(booked).is_ok() && position.fits_a_row();
+        Field::Lots.require(fits, trade.lots, Cause::TooManyLots)?;
+
+        if let Some(member) =
+            trade.series.strike.and_then(|_| self.books.member_of(trade.account.fcm))
+        {
+            let held =
+                self.ledgers.entry(Purse { member, currency: product.currency }).or_default();
+            let mut ledger = *held;
+            let fits = ledger.move_premium(trade.side, booked.value).is_ok() && ledger.fits_a_row();
+            Field::Price.require(fits, trade.price, Cause::TooLarge)?;
+            *held = ledger;
+        }
+        self.combinations.make_room(trade.account, trade.series, &position);
+        *slot = position;
+        Ok(())
+    }
+}
+
+impl<'a> Intake<'a> {
     fn new(books: &'a Books, rows: usize) -> Self {
         let mut known = FxHashMap::default();
         known.reserve(books.trades.len() + rows);
         known.extend(books.trades.iter().map(|booked| (Identified(&booked.trade), true)));
-        Self {
-            books,
-            known,
-            products: FxHashMap::default(),
-            positions: FxHashMap::default(),
-            ledgers: books.ledgers.clone(),
-            combinations: Draft::new(books),
-            notices: BTreeSet::new(),
-        }
+        Self { books, known, products: FxHashMap::default(), notices: BTreeSet::new() }
     }
 
+    /// `None` for a trade that is known already.
     fn take(&mut self, trade: &'a Trade) -> Result<Option<BookedTrade>, Fault> {
         match self.known.entry(Identified(trade)) {
             Entry::Occupied(earlier) if earlier.key().0 == trade => return Ok(None),
@@ -93,35 +155,8 @@ impl<'a> Booking<'a> {
             }
             Entry::Vacant(place) => place.insert(false),
         };
-        let product = self.tradable(trade.series)?;
-        let value = value_of(trade, product)?;
-        let slot = match self.positions.entry((trade.account, trade.series)) {
-            Entry::Occupied(slot) => slot.into_mut(),
-            Entry::Vacant(slot) => slot.insert(open_position(self.books, trade)?),
-        };
-        let booked = BookedTrade { trade: *trade, value, closed: lots_closed(slot, trade) };
-        let mut position = *slot;
-        let fits = position.book(&booked).is_ok() && position.fits_a_row();
-        Field::Lots.require(fits, trade.lots, Cause::TooManyLots)?;
-
-        if let (Some(_), Some(member)) =
-            (trade.series.strike, self.books.member_of(trade.account.fcm))
-        {
-            let held =
-                self.ledgers.entry(Purse { member, currency: product.currency }).or_default();
-            let mut ledger = *held;
-            let fits = ledger.move_premium(trade.side, value).is_ok() && ledger.fits_a_row();
-            Field::Price.require(fits, trade.price, Cause::TooLarge)?;
-            *held = ledger;
-        }
-        self.combinations.make_room(trade.account, trade.series, &position);
-        *slot = position;
-        Ok(Some(booked))
-    }
-
-    /// The event that splits the combinations whose lots were closed, and the notices.
-    fn finish(self) -> (Option<Event>, Vec<Notice>) {
-        (self.combinations.into_event(), self.notices.into_iter().collect())
+        let value = value_of(trade, self.tradable(trade.series)?)?;
+        Ok(Some(BookedTrade { trade: *trade, value, closed: Lots::ZERO }))
     }
 
     fn tradable(&mut self, series: Series) -> Result<&'a Product, Fault> {
