@@ -1,5 +1,7 @@
 //! Recording an event. Nothing here weighs a rule or looks at a price.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use twclear_market::{
     AccountId, Contract, Currency, Day, FcmId, Lots, Money, Overflow, ProductClash, Round,
@@ -129,11 +131,12 @@ impl Books {
     }
 
     fn account_mut(&mut self, id: AccountId) -> Result<&mut Account, Misfit> {
-        self.accounts.get_mut(&id).ok_or(Misfit::NoAccount(id))
+        Arc::make_mut(&mut self.accounts).get_mut(&id).ok_or(Misfit::NoAccount(id))
     }
 
     fn record_account(&mut self, NewAccount { id, holder, opened }: NewAccount) {
-        let (account, id_number) = (self.accounts.entry(id).or_default(), holder.id_number);
+        let (account, id_number) =
+            (Arc::make_mut(&mut self.accounts).entry(id).or_default(), holder.id_number);
         account.opened = opened.or(account.opened).or(Some(self.day));
         let before = account.holder.replace(holder).map(|before| before.id_number);
         if before == Some(id_number) {
@@ -143,9 +146,12 @@ impl Books {
             // What the last holder registered is nothing to the new one.
             self.particulars.remove(&id);
             self.delivery.forget(id);
-            self.accounts_by_holder.entry(before).or_default().retain(|own| *own != id);
+            Arc::make_mut(&mut self.accounts_by_holder)
+                .entry(before)
+                .or_default()
+                .retain(|own| *own != id);
         }
-        self.accounts_by_holder.entry(id_number).or_default().push(id);
+        Arc::make_mut(&mut self.accounts_by_holder).entry(id_number).or_default().push(id);
     }
 
     fn record_combination(&mut self, new: Combination) -> Result<(), Misfit> {
@@ -162,7 +168,7 @@ impl Books {
         Ok(())
     }
 
-    fn record_trades(&mut self, mut trades: Vec<BookedTrade>) -> Result<(), Misfit> {
+    fn record_trades(&mut self, trades: Vec<BookedTrade>) -> Result<(), Misfit> {
         let mut last_traded = FxHashMap::default();
         let mut premiums = FxHashMap::<_, Money>::default();
         for booked @ BookedTrade { trade, value, .. } in &trades {
@@ -195,16 +201,16 @@ impl Books {
                 account.position_mut(booked.trade.series).book(booked)?;
             }
         }
-        if self.trades.is_empty() {
-            std::mem::swap(&mut self.trades, &mut trades);
+        match Arc::make_mut(&mut self.trades) {
+            none if none.is_empty() => *none = trades,
+            earlier => earlier.extend(trades),
         }
-        self.trades.append(&mut trades);
         Ok(())
     }
 
     fn record_moves(&mut self, moves: &[Move]) {
         for moved in moves {
-            let account = self.accounts.entry(moved.account).or_default();
+            let account = Arc::make_mut(&mut self.accounts).entry(moved.account).or_default();
             moved.write_into(account.position_mut(moved.series));
             // A reversal leaves no row behind in an account that had none.
             account.positions.retain(|(_, position)| *position != Position::default());
@@ -273,7 +279,9 @@ impl Books {
         for ended in self.combinations.iter().filter(ends).copied().collect::<Vec<_>>() {
             self.record_combination(Combination { lots: Lots::ZERO, ..ended })?;
         }
-        let positions = self.accounts.values_mut().flat_map(|account| &mut account.positions);
+        let positions = Arc::make_mut(&mut self.accounts)
+            .values_mut()
+            .flat_map(|account| &mut account.positions);
         for (_, position) in positions.filter(|(series, _)| contracts.contains(&series.contract)) {
             position.expire();
         }
@@ -282,7 +290,7 @@ impl Books {
     }
 
     fn carry_to(&mut self, day: Day) -> Result<(), Overflow> {
-        for account in self.accounts.values_mut() {
+        for account in Arc::make_mut(&mut self.accounts).values_mut() {
             let carry = |(series, position): &(_, Position)| Some((*series, position.carried()?));
             account.positions = account.positions.iter().filter_map(carry).collect();
         }

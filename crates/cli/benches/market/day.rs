@@ -31,14 +31,16 @@ pub(crate) fn account(serial: u32) -> Result<(String, String)> {
     Ok((firm(serial), id.context("there are too many accounts")?.number.to_string()))
 }
 
-/// Writes `firms.csv`, `accounts.csv`, `margins.csv`, `prices.csv` and `trades.csv`. Each side's
-/// account is drawn from all of them, and as on the exchange, half the sides are of options.
+/// Writes a CSV file for each kind of import, named after it. Each side's account is drawn from all
+/// of them, and half the sides are of options.
 pub(crate) fn write(folder: &Path, sides: u32, accounts: u32) -> Result<()> {
     let file = |kind: &str, header: &str| {
         let mut file = BufWriter::new(File::create(folder.join(format!("{kind}.csv")))?);
         file.write_all(header.as_bytes()).map(|()| file)
     };
     file("margins", MARGINS)?.flush()?;
+    // With any security listed, a step also works out the cover of collateral.
+    file("securities", "security,kind\n2330,stock\n")?.flush()?;
     let mut firms = file("firms", "fcm,member\n")?;
     (0..FIRMS).try_for_each(|serial| writeln!(firms, "{0},{0}", firm(serial)))?;
 

@@ -163,7 +163,7 @@ fn while_serving(site: &Path) -> Result<()> {
 fn prepare(site: &Path) -> Result<()> {
     let _ = fs::remove_dir_all(site.join("H"));
     cost(&mut twclear(site, &format!("host init H --date {}", day::DATE)))?;
-    for kind in ["firms", "margins", "prices", "accounts"] {
+    for kind in ["firms", "margins", "securities", "prices", "accounts"] {
         cost(&mut twclear(site, &format!("host import H {kind} {kind}.csv")))?;
     }
     Ok(())
