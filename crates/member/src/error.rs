@@ -142,6 +142,9 @@ pub enum Error {
         /// What is wrong with the reply.
         cause: Box<twclear_messages::Error>,
     },
+    /// One of the replies that [`BySeries`](crate::BySeries) gathers does not fit its layout.
+    #[error("a reply cannot be read: {0}")]
+    BadPart(Box<twclear_messages::Error>),
 }
 
 impl Error {

@@ -20,6 +20,7 @@
 
 mod client;
 mod error;
+pub mod filling;
 mod folder;
 pub mod gateway;
 mod limits;
@@ -30,9 +31,11 @@ mod service;
 mod settings;
 mod spool;
 mod status;
+mod verdict;
 
-pub use client::Client;
+pub use client::{BySeries, Client};
 pub use error::{Error, Rejection};
+pub use filling::fill_request;
 pub use folder::{Enrolment, init, renew_key};
 pub use limits::Limits;
 pub use message::{Mailbox, Message, MessageId};
@@ -41,3 +44,4 @@ pub use service::{ServeOptions, serve};
 pub use settings::Tls;
 pub use spool::DiskError;
 pub use status::{BusinessDay, Line, Status};
+pub use verdict::Verdict;

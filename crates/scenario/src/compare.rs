@@ -3,9 +3,9 @@
 use twclear_messages::{AnyReply, Group};
 use twclear_record::{Field, Value};
 
+use crate::Verdict;
 use crate::fault::{Fault, Place};
 use crate::script::{Check, Expectation, ExpectedRow, Matching};
-use crate::verdict::{Verdict, describe};
 
 /// How many unexpected rows one fault lists.
 const ROWS_SHOWN: usize = 10;
@@ -28,11 +28,12 @@ fn faults_of(Check { place, expectation }: &Check, verdict: &Verdict) -> Vec<Fau
     match (expectation, &verdict.reply) {
         (Expectation::Code(code), _) => unless(
             if code.is_ok() { verdict.is_ok() } else { verdict.codes == [*code] },
-            format!("expected {}, got {verdict}", describe(&[*code])),
+            format!("expected {}, got {verdict}", Verdict::describe(&[*code])),
         ),
-        (Expectation::Codes(codes), _) => {
-            unless(verdict.codes == *codes, format!("expected {}\ngot {verdict}", describe(codes)))
-        }
+        (Expectation::Codes(codes), _) => unless(
+            verdict.codes == *codes,
+            format!("expected {}\ngot {verdict}", Verdict::describe(codes)),
+        ),
         (_, None) => vec![place.fault(format!("there is no reply to look at, only {verdict}"))],
         (Expectation::Status(due), Some(AnyReply { header, .. })) => unless(
             header.status.as_str() == due,

@@ -18,17 +18,14 @@ mod compare;
 mod compile;
 mod coverage;
 mod fault;
-mod filling;
 mod play;
 mod script;
 mod stage;
 mod suite;
 mod syntax;
 mod text;
-mod verdict;
 
 pub use coverage::{Coverage, Gap};
 pub use fault::{Fault, Faults};
-pub use filling::fill_request;
 pub use suite::{Outcome, Report, Suite};
-pub use verdict::Verdict;
+pub use twclear_member::{Verdict, fill_request};

@@ -1,16 +1,14 @@
 //! `twclear call`: one request, and its reply.
 
-mod by_series;
 mod from;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use twclear_member::{Client, Error, Submission};
+use twclear_member::{BySeries, Client, Error, Submission, Verdict, fill_request};
 use twclear_messages::codes::UnitCode;
 use twclear_messages::{AnyReply, Role, Transaction};
-use twclear_scenario::{Verdict, fill_request};
 
 pub(crate) use self::from::numbers_left;
 use crate::arguments::{self, Pair, texts};
@@ -125,8 +123,13 @@ pub(crate) fn ask(
     fields: &[Pair],
 ) -> Result<AnyReply> {
     let request = fill_request(transaction, client.member(), source, texts(fields))?;
-    if by_series::is_needed(&request, fields) {
-        return by_series::ask(client, &request);
+    if let Some(by_series) = BySeries::of(&request, texts(fields).map(|(name, _)| name)) {
+        return Ok(by_series.ask(client, |requests| {
+            let requests = counted(requests, "request");
+            note!(
+                "note: 0501 takes a range of accounts one series at a time, so this is {requests}"
+            )
+        })?);
     }
     Ok(AnyReply::from_records(&client.call_raw(&request.to_records()?)?)?)
 }

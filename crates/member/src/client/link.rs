@@ -53,6 +53,7 @@ pub(super) struct Link {
     folder: PathBuf,
     connection: Option<Connection>,
     own: Option<OwnGateway>,
+    may_run_gateway: bool,
 }
 
 /// A gateway on a thread of this process. It serves the socket like any other.
@@ -62,10 +63,14 @@ struct OwnGateway {
 }
 
 impl Link {
-    pub(super) fn open(folder: PathBuf) -> Result<Self, Error> {
-        let mut link = Self { folder, connection: None, own: None };
-        link.connect(Timer::start(PATIENCE))?;
-        Ok(link)
+    pub(super) fn guest(folder: PathBuf) -> Self {
+        Self { folder, connection: None, own: None, may_run_gateway: false }
+    }
+
+    /// Connects now, and from now on runs a gateway whenever the folder has none.
+    pub(super) fn open(&mut self) -> Result<(), Error> {
+        self.may_run_gateway = true;
+        self.connect(Timer::start(PATIENCE)).map(drop)
     }
 
     pub(super) fn has_own_gateway(&self) -> bool {
@@ -117,7 +122,7 @@ impl Link {
 
     /// Does nothing if another gateway has the folder, or is about to.
     fn start_own_gateway(&mut self) -> Result<bool, Error> {
-        if Lock::is_taken(&self.folder, Role::Server)? {
+        if !self.may_run_gateway || Lock::is_taken(&self.folder, Role::Server)? {
             return Ok(false);
         }
         let Some(lock) = Lock::take(&self.folder, Role::Gateway)? else { return Ok(false) };

@@ -1,5 +1,6 @@
 //! The blocking client.
 
+mod by_series;
 mod calls;
 pub(crate) mod connection;
 mod link;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 use twclear_mts::MemberCode;
 
+pub use self::by_series::BySeries;
 use self::link::{Link, Timer};
 use crate::local::protocol::{Answer, Command};
 use crate::settings::Settings;
@@ -39,6 +41,14 @@ impl Client {
 
     /// Connects to the gateway of a member's folder, or starts one. It does not wait for a host.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let mut client = Self::guest(folder)?;
+        client.link.open()?;
+        Ok(client)
+    }
+
+    /// A client that never runs a gateway itself, for use within the process that serves the
+    /// folder. It connects with its first call, which fails if no gateway comes to serve.
+    pub fn guest(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let folder = folder.as_ref();
         let member = Settings::read(folder)?.id;
         // The program may change its working directory while the client lives.
@@ -48,7 +58,7 @@ impl Client {
             time_limit: Self::DEFAULT_TIME_LIMIT,
             key_prefix: u128::from_be_bytes(folder::random_bytes()?),
             keys_made: 0,
-            link: Link::open(folder)?,
+            link: Link::guest(folder),
         })
     }
 

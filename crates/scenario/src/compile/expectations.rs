@@ -1,5 +1,6 @@
 //! `expect`: what a request, an operation or the books are to come to.
 
+use twclear_member::filling::on_the_wire;
 use twclear_messages::{Group, ReplyCode, Role, Transaction};
 use twclear_record::{InputProblem, Layout, Value};
 
@@ -7,7 +8,6 @@ use super::requests::find_transaction;
 use super::rows::{Row, text_for};
 use super::{Compiler, Subject, only_words};
 use crate::fault::Fault;
-use crate::filling::on_the_wire;
 use crate::script::{Action, Check, Expectation, ExpectedRow, Matching, Rejection};
 use crate::syntax::{Pair, Statement, Word};
 

@@ -1,12 +1,12 @@
 //! `send`: a request by field name, or as raw records.
 
+use twclear_member::filling::{fields_named, fill_request, request_layout};
 use twclear_messages::{AnyRequest, Error, RequestHeader, Transaction, catalog};
 use twclear_record::{Field, InputProblem, Layout};
 
 use super::rows::{Row, text_for};
 use super::{Compiler, Speaker, Subject, only_words, usage};
 use crate::fault::Fault;
-use crate::filling::{fields_named, fill_request, request_layout};
 use crate::script::{Action, Records};
 use crate::syntax::{Statement, Word};
 

@@ -1,10 +1,10 @@
 //! The rows of a statement: its named sets, its own pairs and its table.
 
+use twclear_member::filling::fields_named;
 use twclear_record::{Field, Form, Layout};
 
 use super::{Compiler, usage};
 use crate::fault::{Fault, Place};
-use crate::filling::fields_named;
 use crate::syntax::{Pair, Statement, Word};
 use crate::text::ungrouped;
 

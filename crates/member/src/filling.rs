@@ -57,12 +57,13 @@ pub fn fill_request<'a>(
     AnyRequest::build(transaction, &caller, pairs.iter().map(|(name, value)| (*name, &value[..])))
 }
 
-pub(crate) fn request_layout(transaction: &Transaction) -> Option<&'static Layout> {
+/// The fields of a request's row; `None` for a broadcast.
+pub fn request_layout(transaction: &Transaction) -> Option<&'static Layout> {
     Some(transaction.request()?.groups().first()?.layout())
 }
 
 /// The fields that a name stands for: one as a rule, but both ends of a range for `account`.
-pub(crate) fn fields_named(layout: &'static Layout, name: &str) -> Vec<&'static Field> {
+pub fn fields_named(layout: &'static Layout, name: &str) -> Vec<&'static Field> {
     match layout.field(name) {
         None if ["account", "交易人帳號"].contains(&name) => {
             RANGE.iter().filter_map(|end| layout.field(end)).collect()
@@ -82,7 +83,7 @@ fn spelt_out<'a>(
 }
 
 /// A built-in product by its code on the wire, and any other value as it is.
-pub(crate) fn on_the_wire(field: &Field, value: &str) -> String {
+pub fn on_the_wire(field: &Field, value: &str) -> String {
     let wire_code = || {
         let code = value.trim().to_uppercase().parse().ok()?;
         Some(PRODUCTS.as_ref()?.resolve(code)?.1.to_string())

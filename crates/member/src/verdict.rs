@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use twclear_messages::{AnyReply, Error, Framing, ReplyCode};
+use twclear_messages::{AnyReply, Error, Framing, Refusal, ReplyCode};
 
 /// A reply, or the code of a refusal. It displays as its codes, each with both texts.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,7 +23,7 @@ impl Verdict {
     pub fn read(records: &[Vec<u8>]) -> Result<Self, Error> {
         match AnyReply::from_records(records) {
             Ok(reply) => Ok(reply.into()),
-            Err(Error::Refused(refusal)) => Ok(Self { reply: None, codes: vec![refusal.code] }),
+            Err(Error::Refused(refusal)) => Ok(refusal.into()),
             Err(error) => Err(error),
         }
     }
@@ -33,9 +33,21 @@ impl Verdict {
         self.codes.iter().all(|code| code.is_ok())
     }
 
+    /// Codes as a verdict displays them.
+    pub fn describe(codes: &[ReplyCode]) -> String {
+        let one = |code: &ReplyCode| if code.is_ok() { "ok".to_owned() } else { code.describe() };
+        codes.iter().map(one).collect::<Vec<_>>().join(", ")
+    }
+
     /// Whether none of it was.
     pub fn is_refusal(&self) -> bool {
         !self.codes.iter().any(|code| code.is_ok())
+    }
+}
+
+impl From<Refusal> for Verdict {
+    fn from(refusal: Refusal) -> Self {
+        Self { reply: None, codes: vec![refusal.code] }
     }
 }
 
@@ -54,11 +66,6 @@ impl From<AnyReply> for Verdict {
 
 impl fmt::Display for Verdict {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&describe(&self.codes))
+        formatter.write_str(&Self::describe(&self.codes))
     }
-}
-
-pub(crate) fn describe(codes: &[ReplyCode]) -> String {
-    let one = |code: &ReplyCode| if code.is_ok() { "ok".to_owned() } else { code.describe() };
-    codes.iter().map(one).collect::<Vec<_>>().join(", ")
 }
