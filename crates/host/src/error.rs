@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use twclear_clearing::Rejection;
+use twclear_market::Day;
 use twclear_mts::{KeyError, MemberCode};
 use twclear_store::StoreError;
 use twclear_tables::read::Problems;
@@ -70,6 +71,9 @@ pub enum HostError {
         "{0} keeps its books in PostgreSQL already; to change database, back it up and restore it"
     )]
     AlreadyShared(PathBuf),
+    /// A step was meant for the first day, and the business day is the second.
+    #[error("the step was meant for {0}, but the business day is {1}; nothing was done")]
+    AnotherDay(Day, Day),
 }
 
 impl HostError {

@@ -91,7 +91,20 @@ impl House {
     /// Runs a step of the day, after any earlier one that is still due. A step that has already
     /// run does nothing. A mark also broadcasts a margin call to each member that is short.
     pub fn step(&mut self, step: Step) -> Result<Vec<Notice>, HostError> {
-        let decide = |books: &Books| Ok(books.decide(Command::Step(step))?);
+        self.run_step(step, None)
+    }
+
+    /// Like [`step`](Self::step), but only while `day` is the business day. So a step that was
+    /// meant for one day never runs on the next, whoever else runs steps.
+    pub fn step_on(&mut self, day: Day, step: Step) -> Result<Vec<Notice>, HostError> {
+        self.run_step(step, Some(day))
+    }
+
+    fn run_step(&mut self, step: Step, on: Option<Day>) -> Result<Vec<Notice>, HostError> {
+        let decide = |books: &Books| match on.filter(|day| *day != books.day()) {
+            Some(meant) => Err(HostError::AnotherDay(meant, books.day())),
+            None => Ok(books.decide(Command::Step(step))?),
+        };
         let (mut decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
             let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
             let time = TimeOfDay::at_unix_seconds(now.as_secs());

@@ -1,6 +1,8 @@
 //! This process's copy of the books, kept in step with the journal.
 
 use twclear_clearing::{BookedTrade, Books, Event};
+
+use twclear_market::Day;
 use twclear_store::{Blob, Format, Sequence, StoreError, Transaction};
 
 /// One [`Event`] in postcard.
@@ -37,6 +39,25 @@ impl Replica {
         Ok(replica)
     }
 
+    /// The books just before the day after `day` started, if there was such a day and it has ended.
+    pub(crate) fn at_close(
+        transaction: &Transaction<'_>,
+        day: Day,
+    ) -> Result<Option<Books>, StoreError> {
+        let mut replica = Self::default();
+        // The visit is ended by an error, and `None` is that of having arrived.
+        let ended =
+            transaction.entries_after(Sequence::default(), |entry| match read_entry(entry)? {
+                Event::DayStarted(next) if next > day => Err(None),
+                event => Ok(replica.apply(entry.sequence, event)?),
+            });
+        match ended {
+            Ok(()) => Ok(None),
+            Err(None) => Ok(replica.books.filter(|books| books.day() == day)),
+            Err(Some(error)) => Err(error),
+        }
+    }
+
     /// Reads what others have written since the last call.
     pub(crate) fn catch_up(&mut self, transaction: &Transaction<'_>) -> Result<&Books, StoreError> {
         if self.in_doubt || self.books.is_none() {
@@ -61,15 +82,8 @@ impl Replica {
 
     fn read_tail(&mut self, transaction: &Transaction<'_>) -> Result<(), StoreError> {
         self.in_doubt = true;
-        transaction.entries_after(self.last, |entry| {
-            if entry.format != ENTRY_FORMAT {
-                return Err(StoreError::Newer(entry.format.0, ENTRY_FORMAT.0));
-            }
-            // Its checksum holds, so an entry that cannot be read is of a kind added since.
-            let event = postcard::from_bytes(entry.body)
-                .map_err(|_| StoreError::UnknownEntry(entry.sequence))?;
-            self.apply(entry.sequence, event)
-        })?;
+        transaction
+            .entries_after(self.last, |entry| self.apply(entry.sequence, read_entry(entry)?))?;
         self.apply_trades()?;
         self.in_doubt = false;
         Ok(())
@@ -151,6 +165,14 @@ impl Replica {
 
 fn unfit(sequence: Sequence, cause: impl std::fmt::Display) -> StoreError {
     StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
+}
+
+pub(crate) fn read_entry(entry: Blob<'_>) -> Result<Event, StoreError> {
+    if entry.format != ENTRY_FORMAT {
+        return Err(StoreError::Newer(entry.format.0, ENTRY_FORMAT.0));
+    }
+    // Its checksum holds, so an entry that cannot be read is of a kind added since.
+    postcard::from_bytes(entry.body).map_err(|_| StoreError::UnknownEntry(entry.sequence))
 }
 
 fn read_snapshot(snapshot: Blob<'_>) -> Result<Option<(Sequence, Books)>, StoreError> {

@@ -1,6 +1,7 @@
 //! One transaction of the store: all that members have sent since the last.
 
 use std::collections::BTreeMap;
+use std::net::SocketAddr;
 
 use twclear_market::{Day, TimeOfDay};
 use twclear_mts::host::{Event, Refusal, SessionId};
@@ -118,8 +119,15 @@ impl Server {
     fn announce(&mut self, verdicts: Vec<(SessionId, Verdict)>, now: Now) {
         for (session, verdict) in verdicts {
             let in_turn = match verdict {
-                Verdict::Taken(number) => self.mts.acknowledge(session, number, now),
-                Verdict::Refused(number, why) => self.mts.refuse(session, number, why, now),
+                Verdict::Taken(number) => {
+                    self.tally.requests += 1;
+                    self.lines.entry(session).and_modify(|line| line.requests += 1);
+                    self.mts.acknowledge(session, number, now)
+                }
+                Verdict::Refused(number, why) => {
+                    self.tally.turned_away += 1;
+                    self.mts.refuse(session, number, why, now)
+                }
                 Verdict::Highest(number) => self.mts.answer_current_number(session, number, now),
             };
             if let Err(error) = in_turn {
@@ -146,7 +154,7 @@ impl Server {
 impl Batch<'_> {
     fn handle(&mut self, event: Event) -> Result<(), StoreError> {
         match event {
-            Event::Opened { session, member, .. } => self.open(session, member)?,
+            Event::Opened { session, member, peer, .. } => self.open(session, member, peer)?,
             Event::Ended { session, .. } => drop(self.lines.remove(&session)),
             Event::HostKeyConfirmed { member, key, .. } => {
                 self.transaction.confirm_host_key(member, &key)?
@@ -172,10 +180,18 @@ impl Batch<'_> {
         })
     }
 
-    fn open(&mut self, session: SessionId, member: MemberCode) -> Result<(), StoreError> {
+    fn open(
+        &mut self,
+        session: SessionId,
+        member: MemberCode,
+        peer: SocketAddr,
+    ) -> Result<(), StoreError> {
         let backlog = self.transaction.backlog(member)?;
         let line = Line {
             member,
+            peer,
+            since_unix_seconds: self.now.unix_seconds,
+            requests: 0,
             day: self.outcome.day,
             inherited: backlog.last,
             sent: Ticket::default(),

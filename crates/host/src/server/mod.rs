@@ -1,5 +1,6 @@
 //! The serving host without its sockets and clock: MTS on one side, the store on the other.
 
+mod activity;
 mod batch;
 mod delivery;
 mod door;
@@ -18,6 +19,7 @@ use twclear_mts::host::{Action, Config, Event, Host, SessionId};
 use twclear_mts::{ConnectionId, Ending, Fault, MemberCode, Now, Port, TappedFrame};
 use twclear_store::{HostId, StoreError, Ticket};
 
+pub use self::activity::{Activity, Monitor, SignedOn, Tally};
 use self::door::Door;
 use self::hold_up::HoldUp;
 pub use self::options::{Quota, ServeOptions};
@@ -46,11 +48,15 @@ pub struct Server {
     look_interval: Duration,
     next_look: Duration,
     store_is_failing: bool,
+    tally: Tally,
 }
 
 /// What the server knows of an open session.
 struct Line {
     member: MemberCode,
+    peer: SocketAddr,
+    since_unix_seconds: u32,
+    requests: u64,
     /// The business day on which it opened, and the only one on which its requests may run.
     day: Day,
     /// The last message that was already queued when it opened, and so may have been sent before.
@@ -95,6 +101,7 @@ impl Server {
             look_interval: options.look_interval,
             next_look: Duration::ZERO,
             store_is_failing: false,
+            tally: Tally::default(),
         })
     }
 
@@ -143,7 +150,7 @@ impl Server {
             if events.is_empty() && !look {
                 return;
             }
-            events.iter().for_each(log);
+            events.iter().for_each(|event| note(event, &mut self.tally));
             let batch = self.run_batch(events, std::mem::take(&mut look), now);
             if let Err(error) = batch.and_then(|()| self.deliver(now)).and_then(|()| self.beat(now))
             {
@@ -164,6 +171,7 @@ impl Server {
     /// Nothing of the batch has been acknowledged, and whether it is on disk is unknown. Members
     /// find out by sending their requests again, marked as resends, in a later session.
     fn fail(&mut self, error: &StoreError, now: Now) {
+        self.tally.store_failures += 1;
         if !std::mem::replace(&mut self.store_is_failing, true) {
             tracing::error!("{error}; members get MSG 127 until it is back");
         }
@@ -200,7 +208,9 @@ impl Server {
     }
 }
 
-fn log(event: &Event) {
+fn note(event: &Event, tally: &mut Tally) {
+    tally.sign_ons += u64::from(matches!(event, Event::Opened { .. }));
+    tally.failed_sign_ons += u64::from(matches!(event, Event::SignOnFailed { .. }));
     match event {
         Event::Opened { member, peer, .. } => tracing::info!("{member} signed on from {peer}"),
         Event::Ended { member, reason, .. } => tracing::info!("{member} is off: {reason}"),

@@ -7,6 +7,8 @@ use twclear_mts::host::Limits;
 use twclear_mts::{Cipher, TappedFrame};
 use twclear_net::ServerTls;
 
+use super::Monitor;
+
 /// The settings of [`serve`](crate::serve).
 #[non_exhaustive]
 pub struct ServeOptions {
@@ -30,6 +32,8 @@ pub struct ServeOptions {
     pub look_interval: Duration,
     /// Given each batch of frames, in clear, as they are sent and received.
     pub tap: Option<Box<dyn FnMut(Vec<TappedFrame>) + Send>>,
+    /// Kept up to date with who is signed on, and with counts.
+    pub monitor: Option<Monitor>,
 }
 
 impl ServeOptions {
@@ -49,6 +53,7 @@ impl ServeOptions {
             quota: Quota::default(),
             look_interval: Duration::from_millis(25),
             tap: None,
+            monitor: None,
         }
     }
 }

@@ -54,6 +54,7 @@ async fn run(
     let clock = Clock::start();
     server.work(clock.now());
     claim.announce(server.day);
+    options.monitor.iter().for_each(|monitor| monitor.publish(&server));
     ready(sign_on);
 
     let mut meter = Meter::default();
@@ -69,6 +70,7 @@ async fn run(
             report(&mut server, event, &listeners, &clock);
         }
         server.work(clock.now());
+        options.monitor.iter().for_each(|monitor| monitor.publish(&server));
         act(&mut server, &mut network, &mut options);
         claim.announce(server.day);
         meter.count(woke, clock.now().uptime, &mut server);

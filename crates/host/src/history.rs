@@ -1,0 +1,100 @@
+//! Past business days, as the journal tells them.
+
+use std::ops::ControlFlow;
+
+use twclear_clearing::{Books, Event};
+use twclear_market::{Currency, Day, Money, Overflow};
+use twclear_store::{Blob, Sequence, StoreError};
+
+use crate::replica::{Replica, read_entry};
+use crate::{HostError, House};
+
+/// A business day that has ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PastDay {
+    /// Which.
+    pub day: Day,
+    /// The sides of trades that were booked.
+    pub trade_sides: u64,
+    /// The transfers, offsets and corrections of closed lots that were granted.
+    pub adjustments: u64,
+    /// All members' strategy margin in TWD at the close.
+    pub twd_margin: Money,
+    /// The clearing and delivery fees in TWD.
+    pub twd_fees: Money,
+}
+
+/// A day's entries so far, from its last back.
+#[derive(Default)]
+struct Sums {
+    trade_sides: u64,
+    adjustments: u64,
+    twd_margin: Option<Money>,
+    twd_fees: Money,
+}
+
+impl House {
+    /// The last entry of the journal. The books change only when this does.
+    pub fn last_entry(&mut self) -> Result<Sequence, HostError> {
+        self.books()?;
+        Ok(self.replica.last())
+    }
+
+    /// Up to `most` of the days before today, the latest first. It reads the journal backwards,
+    /// only as far as those days go, and does not need the books.
+    pub fn past_days(&mut self, most: usize) -> Result<Vec<PastDay>, HostError> {
+        let (mut days, mut sums, mut is_today) = (Vec::new(), Sums::default(), true);
+        self.store.read()?.entries_backwards(|entry| {
+            if let Some(day) = sums.count(entry)? {
+                let Sums { trade_sides, adjustments, twd_margin, twd_fees } =
+                    std::mem::take(&mut sums);
+                let twd_margin = twd_margin.unwrap_or_default();
+                if !std::mem::take(&mut is_today) {
+                    days.push(PastDay { day, trade_sides, adjustments, twd_margin, twd_fees });
+                }
+            }
+            Ok(if days.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        })?;
+        Ok(days)
+    }
+
+    /// The books as a past day left them; `None` if no such day has ended. It replays the journal
+    /// from its start, as `verify` does.
+    pub fn books_at_close(&mut self, day: Day) -> Result<Option<Books>, HostError> {
+        Ok(Replica::at_close(&self.store.read()?, day)?)
+    }
+}
+
+impl Sums {
+    /// Gives the day if the entry is its first.
+    fn count(&mut self, entry: Blob<'_>) -> Result<Option<Day>, StoreError> {
+        if let Some(sides) = trade_sides(entry.body) {
+            self.trade_sides += sides;
+            return Ok(None);
+        }
+        let damaged = |error: Overflow| StoreError::Damaged(error.to_string());
+        match read_entry(entry)? {
+            Event::Opened(day) | Event::DayStarted(day) => return Ok(Some(day)),
+            Event::Adjusted(..) | Event::ClosedLotsCorrected(..) => self.adjustments += 1,
+            Event::Valued(valuations) if self.twd_margin.is_none() => {
+                let in_twd = valuations.iter().filter(|it| it.purse.currency == Currency::Twd);
+                self.twd_margin = Some(Money::sum(in_twd.map(|it| it.required)).map_err(damaged)?);
+            }
+            Event::FundsSettled(fees) => {
+                let in_twd = fees.iter().filter(|it| it.purse.currency == Currency::Twd);
+                let amounts = in_twd.flat_map(|it| [it.fees.clearing, it.fees.delivery]);
+                self.twd_fees = Money::sum(amounts).map_err(damaged)?;
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+}
+
+/// Trades are most of a journal, so they are counted by the length that comes before them.
+fn trade_sides(body: &[u8]) -> Option<u64> {
+    let none = postcard::to_stdvec(&Event::TradesBooked(Vec::new())).ok()?;
+    let (_, variant) = none.split_last()?;
+    postcard::take_from_bytes(body.strip_prefix(variant)?).ok().map(|(sides, _)| sides)
+}
