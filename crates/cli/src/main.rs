@@ -10,6 +10,7 @@ mod codec;
 mod completions;
 mod demo;
 mod host;
+mod http;
 mod interrupt;
 mod margin;
 mod member;

@@ -10,6 +10,7 @@ use twclear_mts::MemberCode;
 use twclear_tables::write::{Column, Table, Value};
 
 use crate::call::View;
+use crate::http::{Http, say_ready};
 use crate::output::{Output, note, say};
 use crate::process::{self, taipei_time};
 use crate::rows::{suffix_of, tables_of};
@@ -32,6 +33,11 @@ pub(crate) enum Command {
         /// Add every frame, deciphered, to this file. `twclear trace` reads it.
         #[arg(long, value_name = "FILE")]
         trace: Option<PathBuf>,
+        #[command(flatten)]
+        http: Http,
+        /// The SPAN parameter file of the console's what-if. It is read again whenever it changes.
+        #[arg(long, value_name = "FILE", requires = "http")]
+        span: Option<PathBuf>,
     },
     /// Show the line, the business day and what the spool holds.
     Status {
@@ -117,7 +123,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
             Self::Init(init) => init.run(),
-            Self::Serve { dir, trace } => serve(&dir, trace.as_deref()),
+            Self::Serve { dir, trace, http, span } => serve(&dir, trace.as_deref(), http, span),
             Self::Status { dir, output } => output.write(&[status(&dir)?]),
             Self::Requests { dir, last, output } => output.write(&[requests(&dir, last)?]),
             Self::Reply { dir, id, timeout, view } => {
@@ -156,11 +162,16 @@ fn hand_in(enrolment: &Enrolment) -> Result<()> {
     Ok(say!("made the key {}; give the host {}", enrolment.fingerprint, enrolment.file.display())?)
 }
 
-fn serve(dir: &Path, trace: Option<&Path>) -> Result<()> {
+fn serve(dir: &Path, trace: Option<&Path>, http: Http, span: Option<PathBuf>) -> Result<()> {
     process::start_log(tracing::Level::INFO);
     let mut options = ServeOptions::default();
     options.tap = trace.map(Recorder::tap).transpose()?;
-    let ready = |socket: &Path| drop(say!("listening on {}", socket.display()));
+    let web = http.options().map(|mut http| {
+        http.parameters = span;
+        twclear_web::serve_member(dir, &http)
+    });
+    let web = web.transpose()?;
+    let ready = |socket: &Path| say_ready(socket.display(), web.as_ref());
     Ok(twclear_member::serve(dir, options, ready, process::stop_signal())?)
 }
 

@@ -1,5 +1,7 @@
 //! `twclear demo`: a small made-up market, cleared and served.
 
+mod consoles;
+
 use std::fs;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -7,7 +9,7 @@ use std::sync::mpsc;
 
 use anyhow::{Context, Result, anyhow};
 use tokio::sync::oneshot;
-use twclear_host::{House, ImportKind, ServeOptions, Step};
+use twclear_host::{House, ImportKind, Monitor, ServeOptions, Step};
 use twclear_member::Client;
 use twclear_messages::Request;
 use twclear_messages::funds::{LedgerRequest, MemberCollateralRequest};
@@ -15,6 +17,7 @@ use twclear_messages::positions::AccountPositionsRequest;
 use twclear_mts::HostKeyFile;
 use twclear_tables::write::{Column, Table, Value};
 
+use self::consoles::Consoles;
 use crate::output::{Output, counted, say};
 use crate::rows::some_columns;
 use crate::{call, host, process};
@@ -86,7 +89,9 @@ impl Demo {
         }
 
         let ((ready, listening), (reported, report)) = (mpsc::channel(), oneshot::channel());
-        let options = ServeOptions::new(earlier.unwrap_or(SocketAddr::from(([127, 0, 0, 1], 0))));
+        let mut options =
+            ServeOptions::new(earlier.unwrap_or(SocketAddr::from(([127, 0, 0, 1], 0))));
+        let monitor = options.monitor.insert(Monitor::default()).clone();
         let host = site.host.clone();
         let server = std::thread::spawn(move || {
             let until = async {
@@ -103,15 +108,18 @@ impl Demo {
             )
         });
         // If it never comes to listen, joining it tells why.
-        let shown = listening.recv().map_or(Ok(()), |address| {
+        let shown = listening.recv().map_or(Ok(None), |address| {
             site.show(address, earlier.is_none())?;
-            site.suggest(address, self.once, temporary.is_some())
+            let start = || Consoles::start(&site.host, monitor, &site.member, &site.files);
+            let consoles = (!self.once).then(start).transpose()?;
+            site.suggest(address, consoles.as_ref(), temporary.is_some()).map(|()| consoles)
         });
         let afterwards =
             if shown.is_ok() && !self.once { Afterwards::Serve } else { Afterwards::Stop };
         reported.send(afterwards).ok();
         server.join().map_err(|_| anyhow!("the host stopped unexpectedly"))??;
-        shown
+
+        shown.map(drop)
     }
 }
 
@@ -187,7 +195,13 @@ impl Site {
         Output::default().write(&[table])
     }
 
-    fn suggest(&self, address: SocketAddr, once: bool, is_temporary: bool) -> Result<()> {
+    fn suggest(
+        &self,
+        address: SocketAddr,
+        consoles: Option<&Consoles>,
+        is_temporary: bool,
+    ) -> Result<()> {
+        let once = consoles.is_none();
         let program = std::env::args_os().next().map_or("twclear".into(), PathBuf::from);
         let [program, host, member] =
             [&program, &self.host, &self.member].map(|path| for_a_shell(path));
@@ -207,8 +221,8 @@ impl Site {
         say!("  {program} call {member} 0416 product=TXV query_kind=1")?;
         say!("  {program} host status {host}")?;
         say!("  {program} catalog 0501")?;
-        if !once {
-            say!("\nCtrl-C stops the demo.\nlistening on {address}")?;
+        if let Some(consoles) = consoles {
+            say!("\nCtrl-C stops the demo.\nlistening on {address}\n{}", consoles.links())?;
         }
         Ok(())
     }

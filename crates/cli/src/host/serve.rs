@@ -4,11 +4,11 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use twclear_host::ServeOptions;
+use twclear_host::{Monitor, ServeOptions};
 use twclear_mts::Cipher;
 use twclear_net::ServerTls;
 
-use crate::output::say;
+use crate::http::{Http, say_ready};
 use crate::trace::Recorder;
 use crate::{arguments, process};
 
@@ -40,6 +40,8 @@ pub(crate) struct Serve {
     /// Add every frame, deciphered, to this file. `twclear trace` reads it.
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    http: Http,
 }
 
 impl Serve {
@@ -52,8 +54,15 @@ impl Serve {
             options.tls = Some(ServerTls::from_pem_files(&chain, &key)?);
         }
         options.tap = self.trace.as_deref().map(Recorder::tap).transpose()?;
-        // A host whose standard output is closed still serves.
-        let ready = |address| drop(say!("listening on {address}"));
+        let web = self.http.options().map(|http| {
+            twclear_web::serve_host(
+                &self.dir,
+                options.monitor.insert(Monitor::default()).clone(),
+                &http,
+            )
+        });
+        let web = web.transpose()?;
+        let ready = |address| say_ready(address, web.as_ref());
         Ok(twclear_host::serve(&self.dir, options, ready, process::stop_signal())?)
     }
 }

@@ -22,6 +22,7 @@ fn the_demo_keeps_serving_and_can_be_started_again() {
         let demo = site.serve("demo D");
         let summary = site.rows("call D/member 0702 --group 02");
         assert_eq!(cells(&summary, "twd_withdrawable twd_call"), ["0.00 83400.00"]);
+        assert_has(&demo.console, "/login#token=");
         assert_eq!(demo.stop(), Some(0));
     }
     site.ok("host verify D/host");

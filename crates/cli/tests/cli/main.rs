@@ -25,3 +25,4 @@ mod signals;
 mod site;
 mod stored;
 mod tads;
+mod web;

@@ -28,6 +28,8 @@ pub(crate) struct Serving {
     child: Child,
     /// What it printed after `listening on`.
     pub(crate) address: String,
+    /// What it printed after `console on`, if it serves one.
+    pub(crate) console: String,
 }
 
 /// Two members, a branch, a firm's own trading and a firm that F902000 clears. The accounts
@@ -135,7 +137,12 @@ impl Site {
         let mut child = self.command(line).stdout(Stdio::piped()).stderr(log).spawn().unwrap();
         let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
         let address = lines.find_map(|line| Some(line.strip_prefix("listening on ")?.to_owned()));
-        let serving = Serving { child, address: address.unwrap_or_default() };
+        let console = (line.contains("--http") || line.starts_with("demo"))
+            .then(|| lines.next())
+            .flatten()
+            .unwrap_or_default();
+        let console = console.trim_start_matches("console on ").to_owned();
+        let serving = Serving { child, address: address.unwrap_or_default(), console };
         assert!(
             !serving.address.is_empty(),
             "{line}: {}",
@@ -176,8 +183,7 @@ impl Ran {
 /// Dropping it is a `kill -9`.
 impl Drop for Serving {
     fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        self.kill();
     }
 }
 
@@ -185,6 +191,11 @@ impl Serving {
     pub(crate) fn signal(&self, name: &str) {
         let kill = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    pub(crate) fn kill(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 
     /// Sends SIGTERM, and gives the exit code.
