@@ -61,6 +61,23 @@ fn a_day_settles_once_it_has_its_prices_and_carries_over() {
         cells(&site.rows("host verify H"), "product sides_traded open_interest"),
         ["TX 0 2"]
     );
+
+    // Bought at 10,700 and settled at 10,750: 2 x 50 x 200.
+    let ledger = site.rows("host export H ledger --date 2018-07-16");
+    assert_eq!(
+        cells(&ledger, "date member previous_equity deposits gain equity strategy_margin")[0],
+        "2018-07-16 F901000 0.00 100000.00 20000.00 120000.00 120000.00"
+    );
+    let columns = "date account product previous_long bought long short";
+    assert_eq!(
+        cells(&site.rows("host export H positions --date 2018-07-16"), columns),
+        ["2018-07-16 0000017 FITX 0 2 2 0", "2018-07-16 0000010 FITX 0 0 0 2"]
+    );
+    assert_eq!(
+        cells(&site.rows("host export H positions"), columns)[0],
+        "2018-07-18 0000017 FITX 2 0 2 0"
+    );
+    assert_has(&site.fails("host export H ledger --date 2018-07-17"), "was no business day");
 }
 
 #[test]

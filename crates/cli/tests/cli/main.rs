@@ -10,6 +10,7 @@ mod hosts;
 mod imports;
 mod kills;
 mod lines;
+mod manual;
 mod margin;
 mod market_data;
 mod output_files;
