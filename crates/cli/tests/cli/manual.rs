@@ -58,7 +58,9 @@ fn read(path: PathBuf) -> Page {
 
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
-    files(from).for_each(|file| drop(fs::copy(&file, to.join(file.file_name().unwrap())).unwrap()));
+    for file in files(from) {
+        fs::copy(&file, to.join(file.file_name().unwrap())).unwrap();
+    }
 }
 
 /// A site with the demo's market and the sample files, and the host if the page does not make one.
