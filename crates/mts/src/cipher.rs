@@ -220,7 +220,7 @@ mod tests {
         let key = [0, 1, 0, 2, 0, 3, 0, 4, 0, 5, 0, 6, 0, 7, 0, 8];
         let schedule = Schedule::Idea(Idea::new(&key.into()));
         let mut output = Vec::new();
-        SessionCipher { cipher: Cipher::IdeaEcb, schedule }
+        SessionCipher { cipher: Cipher::IdeaEcb, key: Secret::default(), schedule }
             .encipher(&[0, 0, 0, 1, 0, 2, 0, 3], &mut output);
         assert!(hex::encode(output).starts_with("11fbed2b01986de5"));
     }

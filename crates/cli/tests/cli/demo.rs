@@ -12,7 +12,7 @@ fn the_demo_shows_positions_and_a_margin_call() {
     // 4 calls that expire 100 points in the money, and 2,000 shares at 47.5 less 30%.
     assert_has(&words, "options exercised 選擇權到期差益 20,000");
     assert_has(&words, "collateral 有價證券抵繳 66,500");
-    assert_has(&words, "MARGIN CALL 應追繳款項 83,400");
+    assert_has(&words, "MARGIN CALL 應追繳款項 283,400");
 }
 
 #[test]
@@ -21,7 +21,7 @@ fn the_demo_keeps_serving_and_can_be_started_again() {
     for _ in 0..2 {
         let demo = site.serve("demo D");
         let summary = site.rows("call D/member 0702 --group 02");
-        assert_eq!(cells(&summary, "twd_withdrawable twd_call"), ["0.00 83400.00"]);
+        assert_eq!(cells(&summary, "twd_withdrawable twd_call"), ["0.00 283400.00"]);
         assert_has(&demo.console, "/login#token=");
         assert_eq!(demo.stop(), Some(0));
     }

@@ -75,5 +75,5 @@ fn a_demo_that_is_stopped_as_it_starts_leaves_a_folder_that_serves_again() {
     let site = Site::new();
     assert_eq!(stop_at("Clearing", &mut site.command("demo D")), Some(0));
     let _demo = site.serve("demo D");
-    assert_eq!(cells(&site.rows("call D/member 0702 --group 02"), "twd_call"), ["83400.00"]);
+    assert_eq!(cells(&site.rows("call D/member 0702 --group 02"), "twd_call"), ["283400.00"]);
 }

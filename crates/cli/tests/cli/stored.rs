@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::site::{Site, assert_has, cells};
+use crate::site::{Serving, Site, assert_has, cells};
 
 fn copy(format: &str, site: &Site, name: &str) {
     fs::create_dir(site.path(name)).unwrap();
@@ -13,15 +13,21 @@ fn copy(format: &str, site: &Site, name: &str) {
     }
 }
 
-#[test]
-fn a_host_and_a_member_of_format_1_carry_on() {
+/// A copy of what was stored, verified to be at this step of this day, with its host serving.
+fn open(format: &str, day: &str) -> (Site, Serving) {
     let site = Site::new();
-    copy("format-1", &site, "host");
-    copy("format-1", &site, "member");
-    assert_has(&site.run("host verify host").assert_ok().err, "2025-06-16: trading is open");
+    copy(format, &site, "host");
+    copy(format, &site, "member");
+    assert_has(&site.run("host verify host").assert_ok().err, day);
     let host = site.serve("host serve host --listen 127.0.0.1:0");
     let settings = fs::read_to_string(site.path("member/member.toml")).unwrap();
     site.write("member/member.toml", settings.replace("127.0.0.1:7100", &host.address));
+    (site, host)
+}
+
+#[test]
+fn a_host_and_a_member_of_format_1_carry_on() {
+    let (site, _host) = open("format-1", "2025-06-16: trading is open");
 
     // The spool still knows the transfer by its key, so it is not made again.
     let transfer = "call member 0504 from_account=1000011 to_account=1000024 product=TX month=202506 side=B lots=2";
@@ -49,4 +55,27 @@ fn a_host_and_a_member_of_format_1_carry_on() {
         cells(&site.rows("call member 0312 query_kind=1 --group 01"), "rate"),
         ["29.500000"]
     );
+}
+
+#[test]
+fn a_host_and_a_member_of_format_2_carry_on() {
+    let (site, _host) = open("format-2", "2018-07-19: positions are settled");
+
+    // Without its key in the spool, the pledge would be refused: its day is past.
+    site.ok("call member 0808 account=33 bond=A07101 face_value=1000000 custody_bank=004 \
+        custody_bank_account=10000000000001 from_account_kind=1 from_bank=007 \
+        from_bank_account=20000000000033 transfer_date=20180718 --key stored");
+
+    // TWD: 40,000 of premium, 5,700 paid in, 4,000 gained on TX and 880,000 for the shares, less
+    // 230,000 for those not delivered, 20,000 to be withdrawn and 3,100 converted.
+    // USD: 100 converted, less 2 for the cable, and 1,000 euros at 1.2.
+    let ledger = site.rows("call member 0718");
+    assert_eq!(cells(&ledger, "equity"), ["676600.00", "1298.00"]);
+    assert_eq!(
+        cells(&ledger, "call_seller_physical_receivable futures_physical_payable")[0],
+        "880000.00 230000.00"
+    );
+    site.ok("host step host settle-funds");
+    site.ok("host step host next-day");
+    assert_has(&site.run("host verify host").assert_ok().err, "2018-07-20: trading is open");
 }
