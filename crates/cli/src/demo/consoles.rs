@@ -10,8 +10,8 @@ use twclear_host::{House, Monitor};
 use twclear_tables::write::replace_file;
 use twclear_web::{Options, Serving};
 
+use crate::interrupt;
 use crate::output::note;
-use crate::process;
 
 /// They run until this is dropped.
 pub(super) struct Consoles {
@@ -40,7 +40,7 @@ impl Consoles {
         let gateway = std::thread::spawn(move || {
             let until = async {
                 tokio::select! {
-                    () = process::stop_signal() => {}
+                    () = interrupt::wait() => {}
                     _ = stopped => {}
                 }
             };

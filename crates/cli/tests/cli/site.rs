@@ -26,6 +26,7 @@ pub(crate) struct Ran {
 /// A command that keeps running, until it is dropped.
 pub(crate) struct Serving {
     child: Child,
+    log: PathBuf,
     /// What it printed after `listening on`.
     pub(crate) address: String,
     /// What it printed after `console on`, if it serves one.
@@ -100,11 +101,9 @@ impl Site {
         // A command that fails early does not read it.
         let _ = child.stdin.take().unwrap().write_all(input);
         let output = child.wait_with_output().unwrap();
-        Ran {
-            code: output.status.code(),
-            out: output.stdout,
-            err: String::from_utf8_lossy(&output.stderr).into(),
-        }
+        let err = String::from_utf8_lossy(&output.stderr).into_owned();
+        assert!(!err.contains("panicked at"), "{line}: {err}");
+        Ran { code: output.status.code(), out: output.stdout, err }
     }
 
     /// The standard output of a command that succeeds.
@@ -142,7 +141,8 @@ impl Site {
             .flatten()
             .unwrap_or_default();
         let console = console.trim_start_matches("console on ").to_owned();
-        let serving = Serving { child, address: address.unwrap_or_default(), console };
+        let serving =
+            Serving { child, log: self.path("log"), address: address.unwrap_or_default(), console };
         assert!(
             !serving.address.is_empty(),
             "{line}: {}",
@@ -184,6 +184,10 @@ impl Ran {
 impl Drop for Serving {
     fn drop(&mut self) {
         self.kill();
+        // A panic on another thread than the main one shows in no exit code.
+        let log = fs::read(&self.log).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log);
+        assert!(std::thread::panicking() || !log.contains("panicked at"), "{log}");
     }
 }
 
