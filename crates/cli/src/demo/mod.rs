@@ -192,7 +192,9 @@ impl Site {
                 Value::trimmed_decimal(amount.units(), amount.scale()),
             ]);
         }
-        Output::default().write(&[table])
+        Output::default().write(&[table])?;
+        say!("\nThat is by strategy margin. 0718 and the console go by portfolio (SPAN) margin.")?;
+        Ok(())
     }
 
     fn suggest(
