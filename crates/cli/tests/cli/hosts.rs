@@ -107,6 +107,8 @@ fn busy_gateways_lose_and_double_nothing_through_a_kill_a_freeze_and_a_crash_of_
     let mut postgresql = Postgresql::new();
     let url = postgresql.database("failover");
     let (site, [first, second, third]) = cluster(&url);
+    // A client's own gateway would turn a request away while no host answers. These keep it.
+    let _gateways = FIRMS.map(|fcm| site.serve(&format!("member serve {fcm}")));
     let (done, stop) = (FIRMS.map(|_| AtomicUsize::new(0)), AtomicBool::new(false));
     let all_carry_on = |after: &str| {
         let counts = || done.each_ref().map(|count| count.load(Ordering::Relaxed));
