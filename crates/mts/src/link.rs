@@ -78,7 +78,11 @@ impl Link {
             self.identity = self.unread().first_chunk().copied();
         }
         let Some(header) = Header::read(self.unread())? else { return Ok(None) };
-        if Some(header.identity) != self.identity {
+        // A host may turn a connection away before it has read whose it is.
+        let is_turned_away = header.code == ControlCode::Msg
+            && header.identity == NO_IDENTITY
+            && header.counter == profile::FIRST_FRAME_COUNTER;
+        if Some(header.identity) != self.identity && !is_turned_away {
             return Err(Fault::UNAUTHORISED.because("the frame is under another member's code"));
         }
         if header.counter != self.counter_in {

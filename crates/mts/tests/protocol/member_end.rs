@@ -84,6 +84,22 @@ fn a_refusal_at_sign_on_ends_it() {
 }
 
 #[test]
+fn a_host_may_turn_a_connection_away_before_it_knows_whose_it_is() {
+    let send_as = |identity, frame| {
+        let mut rig = Rig::after(0);
+        rig.lines[Port::SignOn as usize].identity = identity;
+        rig.send(Port::SignOn, &[frame]);
+        rig
+    };
+    for id in [121, 126, 127] {
+        let ended = Event::Ended(EndReason::FaultReceived(Fault::new(id)));
+        assert_eq!(send_as("       ", msg(id)).events(), [ended]);
+    }
+    send_as("F902000", msg(127)).expect_fault(Port::SignOn, 114);
+    send_as("       ", frame("UCD", 0, &[])).expect_fault(Port::SignOn, 114);
+}
+
+#[test]
 fn axk_waits_until_the_new_key_is_stored() {
     let mut rig = Rig::after(2);
     let new = OTHER_KEY.model.public_bytes();
