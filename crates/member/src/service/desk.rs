@@ -1,6 +1,6 @@
 //! The calls of local programs, from their arrival until they can be answered.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use tokio::sync::oneshot;
@@ -35,6 +35,8 @@ pub(super) struct Desk {
     submitting: Vec<Waiter<Vec<Submission>>>,
     asking: Vec<Waiter<Command>>,
     borrowed: BTreeMap<Visitor, MessageId>,
+    /// Those to whom outcomes are being written, which will then count as read.
+    taking: BTreeSet<Visitor>,
     /// Outcomes that are yet to be marked as read.
     taken: Vec<RequestId>,
     has_tried_line: bool,
@@ -69,6 +71,7 @@ impl Desk {
             submitting: Vec::new(),
             asking: Vec::new(),
             borrowed: BTreeMap::new(),
+            taking: BTreeSet::new(),
             taken: Vec::new(),
             has_tried_line: false,
             is_accepting: true,
@@ -94,8 +97,12 @@ impl Desk {
     pub(super) fn receive(&mut self, visit: Visit, now: Now) {
         match visit {
             Visit::Call(visitor, call, answer) => self.queue(visitor, call, answer, now),
-            Visit::Taken(ids) => self.taken.extend(ids),
+            Visit::Taken(visitor, ids) => {
+                self.taking.remove(&visitor);
+                self.taken.extend(ids);
+            }
             Visit::Gone(visitor) => {
+                self.taking.remove(&visitor);
                 self.borrowed.remove(&visitor);
                 self.submitting.retain(|waiter| waiter.visitor != visitor);
                 self.asking.retain(|waiter| waiter.visitor != visitor);
@@ -133,12 +140,21 @@ impl Desk {
             }
     }
 
-    /// Advances the gateway, with every submission that may go.
-    pub(super) fn advance(&mut self, gateway: &mut Gateway, now: Now) {
+    /// Whether outcomes are on their way to a program that takes them.
+    pub(super) fn is_handing_out(&self) -> bool {
+        !self.taking.is_empty()
+    }
+
+    pub(super) fn mark_taken(&mut self, gateway: &mut Gateway, now: Now) {
         if !self.taken.is_empty() {
             // Failing to mark an outcome only keeps it longer.
             gateway.mark_read(&std::mem::take(&mut self.taken), now).ok();
         }
+    }
+
+    /// Advances the gateway, with every submission that may go.
+    pub(super) fn advance(&mut self, gateway: &mut Gateway, now: Now) {
+        self.mark_taken(gateway, now);
         let (mut going, staying): (Vec<_>, Vec<_>) = std::mem::take(&mut self.submitting)
             .into_iter()
             .partition(|waiter| self.may_submit(waiter, gateway, now));
@@ -172,7 +188,12 @@ impl Desk {
         self.asking.sort_by_key(|waiter| !matches!(waiter.wants, Command::Withdraw(_)));
         for waiter in std::mem::take(&mut self.asking) {
             match self.try_answer(&waiter, gateway, now) {
-                Ok(Some(answer)) => waiter.give(answer),
+                Ok(Some(answer)) => {
+                    if let (Command::Take(_), Answer::Outcomes(_)) = (&waiter.wants, &answer) {
+                        self.taking.insert(waiter.visitor);
+                    }
+                    waiter.give(answer);
+                }
                 Ok(None) => self.asking.push(waiter),
                 Err(error) => waiter.give(Answer::Disk(error)),
             }

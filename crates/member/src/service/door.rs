@@ -27,7 +27,7 @@ pub(super) struct Visitor(u64);
 pub(super) enum Visit {
     Call(Visitor, Call, oneshot::Sender<Answer>),
     /// These outcomes have been handed to a program.
-    Taken(Vec<RequestId>),
+    Taken(Visitor, Vec<RequestId>),
     Gone(Visitor),
 }
 
@@ -101,7 +101,7 @@ async fn converse(
         // Nothing is awaited in between, so this is ahead of whatever the program does next.
         if let (Some(mut ids), Answer::Outcomes(outcomes)) = (taking, answer) {
             ids.truncate(outcomes.len());
-            visits.send(Visit::Taken(ids)).ok();
+            visits.send(Visit::Taken(visitor, ids)).ok();
         }
     }
     Ok(())

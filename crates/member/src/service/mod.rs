@@ -24,7 +24,8 @@ use crate::local::lock::Lock;
 use crate::local::socket;
 use crate::{Error, Line, folder};
 
-/// How long a gateway that is asked to stop goes on for the sake of requests without an outcome.
+/// How long a gateway that is asked to stop goes on for the sake of requests without an outcome,
+/// and then for programs that are still being sent one.
 const DRAIN_LIMIT: Duration = Duration::from_secs(2);
 
 type Tap = Box<dyn FnMut(Vec<TappedFrame>) + Send>;
@@ -114,7 +115,22 @@ impl Running {
             self.wait(Duration::MAX).await;
             self.turn();
         }
+        self.finish_handing_out().await;
         self.wires.shut_down().await;
+    }
+
+    /// The last answers are still being written, and what they hand out must be marked as read.
+    /// Calls that come meanwhile go unanswered, and their programs take them to the next gateway.
+    async fn finish_handing_out(&mut self) {
+        let until = self.clock.now().uptime.saturating_add(DRAIN_LIMIT);
+        while self.desk.is_handing_out() {
+            tokio::select! {
+                biased;
+                () = self.clock.sleep_until(Some(until)) => break,
+                Some(visit) = self.visits.recv() => self.desk.receive(visit, self.clock.now()),
+            }
+        }
+        self.desk.mark_taken(&mut self.gateway, self.clock.now());
     }
 
     fn is_worth_draining(&self) -> bool {

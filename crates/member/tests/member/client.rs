@@ -91,6 +91,24 @@ fn many_clients_at_once_each_get_their_own_reply() {
 }
 
 #[test]
+fn an_outcome_taken_from_a_gateway_that_is_stopping_counts_as_read() {
+    let stage = Stage::new();
+    let mut client = open(&stage);
+    let submit = |name: u32| client.submit(Submission::new(transfer(&name.to_string()))).unwrap();
+    let ids: Vec<_> = (0..600).map(submit).collect();
+    client.peek(ids[599], LONG).unwrap().unwrap();
+    drop(client);
+    // With no session to sign off from, a gateway is gone as soon as its own client is.
+    stage.exchange().shut();
+    std::thread::scope(|scope| {
+        for share in ids.chunks(100) {
+            scope.spawn(|| share.iter().for_each(|id| drop(open(&stage).take(*id, LONG).unwrap())));
+        }
+    });
+    assert_eq!(open(&stage).status().unwrap().unread_outcomes, 0);
+}
+
+#[test]
 fn a_pipeline_keeps_its_order_while_gateways_come_and_go() {
     let stage = Stage::new();
     let names: Vec<String> = (0..900).map(|index| index.to_string()).collect();
