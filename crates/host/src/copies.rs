@@ -1,8 +1,9 @@
-//! One host's data in another place: a backup, a move to PostgreSQL, or a second host.
+//! One host's data in another place: a backup, a restore, a move to PostgreSQL, or a second host.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use twclear_market::Day;
 use twclear_store::{PostgresUrl, Sequence, Store, StoreError, Transaction};
 
 use crate::folder::Folder;
@@ -27,6 +28,33 @@ impl House {
         copy.take_keys(&self.folder)?;
         copy.create_store(url, |transaction| transaction.copy_from(&source))?;
         Ok(self.replica.last())
+    }
+
+    /// Puts the books and the journal of `backup` in place of this host's, in one commit. This host,
+    /// and others on its store, may be serving all the while. Keys and enrolments stay as they are.
+    ///
+    /// Gives the folder, within this host's, that holds a backup of what was replaced.
+    pub fn restore_from(&mut self, backup: &mut Self) -> Result<PathBuf, HostError> {
+        let source = backup.store.read()?;
+        check(&source, &mut backup.replica)?;
+        let day = backup.replica.books()?.day();
+        // The long read comes first, so that members are not kept waiting through it.
+        readable_day(&self.store.read()?, &mut self.replica)?;
+
+        let target = self.store.write_at_length()?;
+        let is_same_day = readable_day(&target, &mut self.replica)? == Some(day);
+        let shelter = self.folder.make_shelter()?;
+        shelter.take_keys(&self.folder)?;
+        shelter.create_store(None, |transaction| transaction.copy_from(&target))?;
+        target.replace_journal(&source)?;
+        // Within one day the requests since the backup stay answered, so that none runs again.
+        if !is_same_day {
+            target.forget_requests()?;
+        }
+        target.take_requests(&source)?;
+        target.commit()?;
+        self.await_turnover(|served| served == day.number());
+        Ok(shelter.path().to_owned())
     }
 
     /// Moves the store from the folder into an empty database, from which several hosts can then
@@ -72,4 +100,12 @@ fn check(source: &Transaction<'_>, replica: &mut Replica) -> Result<(), StoreErr
     source.entries_after(Sequence::default(), |_| Ok::<_, StoreError>(()))?;
     source.enrolments()?;
     replica.catch_up(source).map(drop)
+}
+
+/// The business day; `None` if the books are damaged, which a restore is there to mend.
+fn readable_day(store: &Transaction<'_>, replica: &mut Replica) -> Result<Option<Day>, StoreError> {
+    match replica.catch_up(store) {
+        Err(StoreError::Damaged(_)) => Ok(None),
+        books => books.map(|books| Some(books.day())),
+    }
 }

@@ -72,6 +72,18 @@ impl Folder {
         fs::create_dir_all(&self.0).map_err(HostError::file(&self.0))
     }
 
+    /// Makes a folder within this one, for the store that a restore is about to replace.
+    pub(crate) fn make_shelter(&self) -> Result<Self, HostError> {
+        let mut nth = 1_u64;
+        loop {
+            let path = self.0.join(format!("replaced-{nth}"));
+            match fs::create_dir(&path).and_then(|()| File::open(&self.0)?.sync_all()) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => nth += 1,
+                made => return made.map_err(HostError::file(&path)).map(|()| Self(path)),
+            }
+        }
+    }
+
     /// Makes and fills a store, in the folder or in that database. The folder gets it last, so that
     /// a command that was interrupted can be run again.
     pub(crate) fn create_store(
@@ -187,13 +199,12 @@ impl Folder {
         Err(HostError::AlreadyServed(self.0.clone()))
     }
 
-    /// Returns once a serving host, if there is one, has ended the sessions of the days before.
-    /// Otherwise a member might make a request for the old day just after the step has returned.
-    pub(crate) fn await_turnover(&self, day: Day) {
+    /// Returns once a serving host, if there is one, serves a day that `is_new`.
+    pub(crate) fn await_turnover(&self, is_new: impl Fn(Day) -> bool) {
         let (path, started) = (self.serving_path(), Instant::now());
         let is_served = || File::open(&path).is_ok_and(|file| file.try_lock_shared().is_err());
         let serves = || fs::read_to_string(&path).ok().and_then(|text| text.trim().parse().ok());
-        while is_served() && serves() < Some(day) && started.elapsed() < TURNOVER_WAIT {
+        while is_served() && !serves().is_some_and(&is_new) && started.elapsed() < TURNOVER_WAIT {
             std::thread::sleep(Duration::from_millis(5));
         }
     }

@@ -113,18 +113,20 @@ impl House {
         })?;
         decision.notices.extend(calls.into_iter().flatten());
         if let Step::NextDay(_) = step {
-            self.folder.await_turnover(day);
-            self.await_other_hosts(day);
+            self.await_turnover(|served| served >= day.number());
         }
         Ok(decision.notices)
     }
 
-    /// Returns once every live host on a shared store has ended the sessions of the days before.
-    fn await_other_hosts(&mut self, day: Day) {
+    /// Returns once every serving host has ended the sessions of the old day, and serves one whose
+    /// number `is_new`. Otherwise a member might make a request for the old day just after the
+    /// command that changed it has returned.
+    pub(crate) fn await_turnover(&mut self, is_new: impl Fn(u32) -> bool) {
+        self.folder.await_turnover(|day| is_new(day.number()));
         let started = Instant::now();
         while self.store.is_shared() && started.elapsed() < TURNOVER_WAIT {
             match self.store.read().and_then(|transaction| transaction.live_hosts()) {
-                Ok(hosts) if hosts.iter().any(|host| host.day < day.number()) => {
+                Ok(hosts) if hosts.iter().any(|host| !is_new(host.day)) => {
                     std::thread::sleep(Duration::from_millis(5));
                 }
                 // The day has changed either way, and no request runs on another than its own.

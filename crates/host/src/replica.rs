@@ -58,9 +58,9 @@ impl Replica {
         }
     }
 
-    /// Reads what others have written since the last call.
+    /// Reads what others have written since the last call, or all anew after a restore.
     pub(crate) fn catch_up(&mut self, transaction: &Transaction<'_>) -> Result<&Books, StoreError> {
-        if self.in_doubt || self.books.is_none() {
+        if self.in_doubt || self.books.is_none() || self.last <= transaction.origin()? {
             *self = Self::default();
             let snapshot = transaction.snapshot(read_snapshot)?.transpose()?.flatten();
             if let Some((last, books)) = snapshot {

@@ -2,6 +2,8 @@
 
 use crate::{Sequence, StoreError, Transaction};
 
+const SELECT_REQUESTS: &str = "SELECT member, number, request, reply FROM requests";
+
 /// How each table is read and written. Numbers that only keep an order are given anew.
 const TABLES: [(&str, &str); 7] = [
     (
@@ -19,7 +21,7 @@ const TABLES: [(&str, &str); 7] = [
     ("SELECT public_key FROM revoked_keys", "INSERT INTO revoked_keys (public_key) VALUES (?1)"),
     ("SELECT digest FROM sign_ons ORDER BY id", "INSERT INTO sign_ons (digest) VALUES (?1)"),
     (
-        "SELECT member, number, request, reply FROM requests",
+        SELECT_REQUESTS,
         "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)",
     ),
     (
@@ -35,6 +37,13 @@ impl Transaction<'_> {
         TABLES.into_iter().try_for_each(|(select, insert)| {
             source.for_each(select, &[], |row| self.execute(insert, row.0).map(drop))
         })
+    }
+
+    /// Adds the day's requests of `source`, with their replies, under the numbers that are free here.
+    pub fn take_requests(&self, source: &Transaction<'_>) -> Result<(), StoreError> {
+        let insert = "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)
+                      ON CONFLICT (member, number) DO NOTHING";
+        source.for_each(SELECT_REQUESTS, &[], |row| self.execute(insert, row.0).map(drop))
     }
 
     /// Checks that no host has been made in the store.

@@ -12,13 +12,22 @@ const SNAPSHOT_PART_BYTES: usize = 16 << 20;
 /// The entries asked for at a time. A reader that stops early is sent no more than these.
 const PAGE_ENTRIES: i64 = 16;
 
-/// The place of an entry in the journal, from 1. Zero stands before the first.
+/// Row 0 of a journal that has replaced another: its origin, in eight bytes, big-endian.
+const ORIGIN_FORMAT: Format = Format(1);
+
+/// The place of an entry in the journal, from 1. Zero stands before the first. No place is used
+/// twice, even by a journal that [replaces](Transaction::replace_journal) another.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Sequence(i64);
 
 impl Sequence {
     fn next(self) -> Self {
         Self(self.0.saturating_add(1))
+    }
+
+    /// The same place in a journal whose origin is `to` and not `from`.
+    fn shifted(self, from: Self, to: Self) -> Self {
+        Self(self.0.saturating_sub(from.0).saturating_add(to.0))
     }
 }
 
@@ -78,6 +87,41 @@ impl Transaction<'_> {
         Ok(Sequence(self.one(query, &[], |row| row.integer(0))?.unwrap_or_default()))
     }
 
+    /// The place just before the first entry: zero, or the last of a journal that this one has
+    /// replaced. Whoever has read no further than this has read none of it.
+    pub fn origin(&self) -> Result<Sequence, StoreError> {
+        let query = "SELECT sequence, format, checksum, body FROM journal WHERE sequence = 0";
+        let origin = self.one(query, &[], |row| {
+            let body = Blob::entry(row, Sequence::default())?.body.try_into();
+            let unreadable = |_| StoreError::Damaged("the journal's origin is no place".to_owned());
+            body.map(i64::from_be_bytes).map_err(unreadable)
+        });
+        Ok(Sequence(origin?.unwrap_or_default()))
+    }
+
+    /// Puts the journal and the snapshot of `source` in place of these, numbered on from the last
+    /// entry here. Gives the new last entry.
+    pub fn replace_journal(&self, source: &Transaction<'_>) -> Result<Sequence, StoreError> {
+        let (from, to) = (source.origin()?, self.last_entry()?);
+        let insert = |entry: Blob<'_>| {
+            let insert =
+                "INSERT INTO journal (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)";
+            let Blob { sequence, format, body } = entry;
+            self.execute(insert, values![sequence.0, format.0, entry.checksum(), body]).map(drop)
+        };
+        self.execute("DELETE FROM journal", &[])?;
+        self.execute("DELETE FROM snapshot", &[])?;
+        let body = &to.0.to_be_bytes();
+        insert(Blob { sequence: Sequence::default(), format: ORIGIN_FORMAT, body })?;
+        source.entries_after(from, |entry| {
+            insert(Blob { sequence: entry.sequence.shifted(from, to), ..entry })
+        })?;
+        let keep =
+            |it: Blob<'_>| self.replace_snapshot(it.sequence.shifted(from, to), it.format, it.body);
+        source.snapshot(keep)?.transpose()?;
+        self.last_entry()
+    }
+
     /// Adds the entry that follows `last`, which must be the journal's last.
     pub fn append(
         &self,
@@ -95,7 +139,7 @@ impl Transaction<'_> {
         Ok(entry.sequence)
     }
 
-    /// Visits the entries after `last`, in order.
+    /// Visits the entries after `last`, in order; after zero, all of them.
     pub fn entries_after<E: From<StoreError>>(
         &self,
         mut last: Sequence,
@@ -103,6 +147,9 @@ impl Transaction<'_> {
     ) -> Result<(), E> {
         let query = "SELECT sequence, format, checksum, body FROM journal
                      WHERE sequence > ?1 ORDER BY sequence LIMIT ?2";
+        if last == Sequence::default() {
+            last = self.origin()?;
+        }
         loop {
             let (before, mut outcome) = (last, Ok(()));
             self.for_each(query, values![before.0, PAGE_ENTRIES], |row| {
@@ -125,11 +172,11 @@ impl Transaction<'_> {
     ) -> Result<(), StoreError> {
         let query = "SELECT sequence, format, checksum, body FROM journal
                      WHERE sequence <= ?1 ORDER BY sequence DESC LIMIT ?2";
-        let mut due = self.last_entry()?;
-        while due > Sequence::default() {
+        let (origin, mut due) = (self.origin()?, self.last_entry()?);
+        while due > origin {
             let before = due;
             self.for_each(query, values![before.0, PAGE_ENTRIES], |row| {
-                if due > Sequence::default() {
+                if due > origin {
                     let goes_on = visit(Blob::entry(row, due)?)?.is_continue();
                     due = Sequence(if goes_on { due.0 - 1 } else { 0 });
                 }

@@ -222,7 +222,7 @@ impl Verify {
         );
         let books = house.books()?;
         note!(
-            "ok: all {} journal entries and every invariant hold; {}",
+            "ok: the journal up to entry {} and every invariant hold; {}",
             audit.entries,
             state_of(books)
         );

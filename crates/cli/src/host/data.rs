@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use twclear_host::{House, PostgresUrl};
+use anyhow::{Result, bail};
+use twclear_host::{HostError, House, PostgresUrl};
 
 use super::books::state_of;
 use crate::output::say;
@@ -40,14 +40,14 @@ pub(crate) struct Backup {
 impl Backup {
     pub(super) fn run(self) -> Result<()> {
         let mut house = House::open(&self.dir)?;
-        let entries = house.copy_to(&self.to, None)?;
-        Ok(say!("backed up the keys and {entries} journal entries to {}", self.to.display())?)
+        let (last, to) = (house.copy_to(&self.to, None)?, self.to.display());
+        Ok(say!("backed up the keys, and the journal up to entry {last}, to {to}")?)
     }
 }
 
 #[derive(clap::Args)]
 pub(crate) struct Restore {
-    /// A new folder for the host.
+    /// A new folder for the host; with --replace, that of the host to put back.
     dir: PathBuf,
     /// The folder that `host backup` made.
     #[arg(long, value_name = "BACKUP")]
@@ -55,13 +55,27 @@ pub(crate) struct Restore {
     /// Keep the books in this empty PostgreSQL database, and not in the folder.
     #[arg(long, value_name = "URL")]
     store: Option<String>,
+    /// Put the backup's books in place of those of the host in DIR, which may be serving. What is
+    /// replaced is kept in DIR/replaced-N.
+    #[arg(long, conflicts_with = "store")]
+    replace: bool,
 }
 
 impl Restore {
     pub(super) fn run(self) -> Result<()> {
         let (url, mut backup) = (store(self.store)?, House::open(&self.from)?);
-        let entries = backup.copy_to(&self.dir, url.as_ref())?;
-        Ok(say!("restored {entries} journal entries; {}", state_of(backup.books()?))?)
+        if self.replace {
+            let kept = House::open(&self.dir)?.restore_from(&mut backup)?;
+            say!("what was replaced is kept in {}", kept.display())?;
+        } else {
+            match backup.copy_to(&self.dir, url.as_ref()) {
+                Err(error @ HostError::Exists(_)) => {
+                    bail!("{error}; --replace puts the backup's books in place of its own")
+                }
+                copied => copied?,
+            };
+        }
+        Ok(say!("restored {}; {}", self.from.display(), state_of(backup.books()?))?)
     }
 }
 
@@ -76,7 +90,7 @@ pub(crate) struct Move {
 
 impl Move {
     pub(super) fn run(self) -> Result<()> {
-        let entries = House::open(&self.dir)?.move_to(&self.store.parse()?)?;
-        Ok(say!("moved {entries} journal entries to PostgreSQL; host.db is no longer used")?)
+        let last = House::open(&self.dir)?.move_to(&self.store.parse()?)?;
+        Ok(say!("moved the journal up to entry {last} to PostgreSQL; host.db is no longer used")?)
     }
 }

@@ -52,7 +52,7 @@ pub(crate) enum Command {
     Export(export::Export),
     /// Copy the keys and the store into a new folder, whether or not the host is serving.
     Backup(data::Backup),
-    /// Make a host from a backup.
+    /// Make a host from a backup, or put one back to it.
     Restore(data::Restore),
     /// Move the store from the folder to PostgreSQL.
     Move(data::Move),

@@ -1,9 +1,11 @@
 //! The `twclear` command as its users run it: real processes, files and TCP.
 #![cfg(test)]
 
+mod busy_market;
 mod call_from;
 mod calls;
 mod codec;
+mod copies;
 mod days;
 mod demo;
 mod hosts;

@@ -79,3 +79,16 @@ fn a_host_and_a_member_of_format_2_carry_on() {
     site.ok("host step host next-day");
     assert_has(&site.run("host verify host").assert_ok().err, "2018-07-20: trading is open");
 }
+
+#[test]
+fn a_host_that_was_restored_in_place_carries_on() {
+    let site = Site::new();
+    copy("format-3", &site, "host");
+    assert_has(&site.run("host verify host").assert_ok().err, "2025-06-16: trading is open");
+    let closed = site.rows("host export host positions --date 2025-06-13");
+    assert_eq!(cells(&closed, "account long short"), ["0000017 3 0", "0000020 0 3"]);
+    site.write("prices.csv", "product,month,price\nTX,202507,22000\n");
+    site.ok("host import host prices prices.csv");
+    site.ok("host step host next-day");
+    assert_has(&site.run("host verify host").assert_ok().err, "2025-06-17: trading is open");
+}

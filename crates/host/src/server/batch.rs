@@ -144,8 +144,11 @@ impl Server {
         }
         if std::mem::replace(&mut self.day, day) != day {
             tracing::info!("the business day is now {day}");
-            for (session, _) in self.lines.iter().filter(|(_, line)| line.day != day) {
-                self.mts.end_session(*session, Ending::EndOfDay, now);
+            for (session, line) in self.lines.iter().filter(|(_, line)| line.day != day) {
+                // A restore can put the day back. EOD would tell a member that what it asks next
+                // is meant for whatever day follows.
+                let ending = if line.day < day { Ending::EndOfDay } else { Ending::Disconnect };
+                self.mts.end_session(*session, ending, now);
             }
         }
     }
@@ -173,7 +176,7 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// A session of a past day, or of a barred member, gets no answer but its end.
+    /// A session of another day, or of a barred member, gets no answer but its end.
     fn is_live(&self, session: SessionId) -> bool {
         self.lines.get(&session).is_some_and(|line| {
             line.day == self.outcome.day && !self.outcome.barred.contains(&line.member)

@@ -81,6 +81,7 @@ in_both!(
     a_long_journal_reads_the_same_both_ways,
     only_the_writes_of_others_are_news,
     damage_is_named,
+    a_journal_that_replaces_another_is_numbered_on_from_it,
     a_snapshot_of_several_parts_comes_back_whole_or_not_at_all,
     replies_wait_for_their_member_until_the_day_ends,
     a_member_that_stays_away_is_kept_its_latest_broadcasts,
@@ -130,6 +131,42 @@ fn a_long_journal_reads_the_same_both_ways(place: &Place<'_>) {
     });
     read.unwrap();
     assert_eq!(backwards, bodies[8..]);
+}
+
+fn a_journal_that_replaces_another_is_numbered_on_from_it(place: &Place<'_>) {
+    let replace = |target: &Place<'_>, source: &Place<'_>| {
+        let (mut target, mut source) = (target.open().unwrap(), source.open().unwrap());
+        let transaction = target.write().unwrap();
+        let last = transaction.replace_journal(&source.read().unwrap()).unwrap();
+        let snapshot = transaction.snapshot(|snapshot| snapshot.sequence.to_string()).unwrap();
+        let places = format!("{} {last} {snapshot:?}", transaction.origin().unwrap());
+        transaction.commit().map(|()| places).unwrap()
+    };
+    let other = Place::file();
+    other.fill(&["a"]);
+    let mut store = other.open().unwrap();
+    let transaction = store.write().unwrap();
+    transaction.replace_snapshot(transaction.last_entry().unwrap(), Format(1), b"after a").unwrap();
+    transaction.commit().unwrap();
+    other.fill(&["b"]);
+    place.fill(&["one", "two", "three"]);
+
+    assert_eq!(replace(place, &other), r#"3 5 Some("4")"#);
+    place.fill(&["c"]);
+    assert_eq!(entries(place).unwrap(), ["a", "b", "c"]);
+    let mut backwards = Vec::new();
+    let read = place.open().unwrap().read().unwrap().entries_backwards(|entry| {
+        backwards.extend(entry.body);
+        Ok(ControlFlow::Continue(()))
+    });
+    assert_eq!((read.unwrap(), &backwards[..]), ((), &b"cba"[..]));
+    assert_eq!(replace(&other, place), r#"2 5 Some("3")"#);
+    assert_eq!(entries(&other).unwrap(), ["a", "b", "c"]);
+
+    for (lost, missing) in [(4, "entry 4 is missing"), (0, "entry 1 is missing")] {
+        place.tamper(&format!("DELETE FROM journal WHERE sequence = {lost}"));
+        assert!(entries(place).unwrap_err().to_string().contains(missing), "{missing}");
+    }
 }
 
 fn only_the_writes_of_others_are_news(place: &Place<'_>) {
