@@ -15,6 +15,7 @@ mod interrupt;
 mod margin;
 mod member;
 mod output;
+mod position_cells;
 mod process;
 mod progress;
 mod reconcile;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use twclear_market::Strike;
 
 use super::naming::{self, MONTH_FORMS, Named};
+use crate::position_cells::right_named;
 
 const FORMS: &str = "it is no file, and a trade is written as 'TX 201807 2' or \
                      'TXO 201807 C 10800 -1', with or without an account in front";
@@ -31,7 +32,7 @@ pub(super) fn parse(text: &str) -> Result<Added, String> {
     let (code, month, strike, lots) = match *words {
         [code, month, lots] => (code, month, None, lots),
         [code, month, right, price, lots] => {
-            let right = naming::right(right).ok_or("a right is C or P")?;
+            let right = right_named(&right.to_ascii_uppercase()).ok_or("a right is C or P")?;
             let price = price.parse().map_err(|cause| format!("{cause}"))?;
             (code, month, Some(Strike { right, price }), lots)
         }

@@ -5,6 +5,7 @@ mod explain;
 mod naming;
 mod portfolio;
 mod positions;
+mod reading;
 mod report;
 mod short;
 mod strategy;
@@ -30,7 +31,8 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["span", "host"]))]
 pub(crate) struct Margin {
-    /// A table of account, product, month, right, strike and lots. Short lots are negative.
+    /// A table of account, product, month, right, strike and lots. Short lots are negative. What
+    /// `call 0501` and `host export positions` write will do too.
     positions: PathBuf,
     /// Take the parameters from this SPAN XML 4.00 file, plain or zipped.
     #[arg(long, value_name = "FILE")]

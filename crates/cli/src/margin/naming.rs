@@ -5,7 +5,7 @@ use std::fmt;
 use twclear_clearing::Books;
 use twclear_margin::portfolio::{InstrumentId, Missing, Parameters, Period};
 use twclear_margin::{Level, LotError, Quote};
-use twclear_market::{Contract, Day, Kind, Price, Products, Right, Series, Strike};
+use twclear_market::{Contract, Day, Kind, Price, Products, Series, Strike};
 
 pub(super) const MONTH_FORMS: &str =
     "a month is written as 201807, a week as 201807W4 or 201807F4, and a last day as 20180718";
@@ -85,14 +85,6 @@ pub(super) fn period(text: &str) -> Option<Period> {
         _ => Period::new(&text.parse::<Day>().ok()?.number().to_string()),
     };
     period.filter(|period| period.month().is_some())
-}
-
-pub(super) fn right(text: &str) -> Option<Right> {
-    match &*text.to_ascii_uppercase() {
-        "C" | "CALL" | "買權" => Some(Right::Call),
-        "P" | "PUT" | "賣權" => Some(Right::Put),
-        _ => None,
-    }
 }
 
 /// An account in capitals, with the leading zeros that a spreadsheet drops from its seven digits.

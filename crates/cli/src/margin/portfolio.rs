@@ -44,7 +44,8 @@ pub(super) fn tables(
             (None, None) => missing.to_string(),
         }
     };
-    let accounts = Accounts::read(command, |named| ids(named).map_err(|it| describe(named, it)))?;
+    let accounts =
+        Accounts::read(command, products, |named| ids(named).map_err(|it| describe(named, it)))?;
     let is_explained = command.explain.is_some();
     let mut table =
         report::by_account("margin", columns(is_explained).chain(Change::columns(command)));

@@ -40,7 +40,7 @@ type Prices = BTreeMap<Series, Result<Priced>>;
 pub(super) fn tables(command: &Margin, books: &Books) -> Result<Vec<Table>> {
     note!("margins and prices of {}", books.day());
     let prices = prices(books, command.shock)?;
-    let accounts = Accounts::read(command, |named: &Named| {
+    let accounts = Accounts::read(command, books.products(), |named: &Named| {
         let series =
             named.series(books.products()).context("the host has no such product or week")?;
         if let Some(misfit) = named.misfit(books.products()) {

@@ -4,19 +4,12 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use twclear_market::{
-    Contract, Kind, Lots, Month, Price, Product, ProductClash, ProductCode, Products, Right,
-    Series, Side, Strike, Week, listed_products,
+    Contract, Kind, Month, Price, Product, ProductClash, ProductCode, Products, Series, Strike,
+    Week, listed_products,
 };
 use twclear_tables::read::{Cell, Problem, Problems};
 
-/// How a table writes the strike of 57.5.
-#[derive(Clone, Copy)]
-pub(super) enum Strikes {
-    /// `57.5`.
-    Prices,
-    /// `00575`, as 0501 does.
-    Digits,
-}
+use crate::position_cells::{self, Strikes};
 
 /// Knows the built-in products. Any other is taken as it is written, since only the exchange can
 /// say whether there is such a thing.
@@ -55,8 +48,7 @@ impl SeriesReader {
         };
         let contract = Contract { product: code, month: month_read };
 
-        // Back offices often write a future's strike as 0.
-        let has_strike = !strike.is_blank() && strike.integer().ok() != Some(0);
+        let has_strike = position_cells::has_strike(strike);
         let is_filled = !right.is_blank() || has_strike;
         if !terms.map_or(is_filled, |it| it.kind == Kind::Option) {
             if is_filled {
@@ -67,7 +59,7 @@ impl SeriesReader {
             }
             return Some(Series { contract, strike: None });
         }
-        let right = problems.keep(self::right(right));
+        let right = problems.keep(position_cells::right(right));
         let price = problems.keep(strike_price(strike, terms, strikes));
         Some(Series { contract, strike: Some(Strike { right: right?, price: price? }) })
     }
@@ -86,33 +78,6 @@ impl SeriesReader {
 /// The code of a firm or an account, with the zeros that a spreadsheet drops.
 pub(super) fn seven<T: FromStr<Err: Display>>(cell: Cell<'_>) -> Result<T, Problem> {
     cell.digits(7).or_else(|_| cell.code())?.parse().map_err(|cause| cell.problem(cause))
-}
-
-pub(super) fn side(cell: Cell<'_>) -> Result<Side, Problem> {
-    match &*cell.code()? {
-        "B" | "BUY" | "LONG" | "買" | "買進" | "多" => Ok(Side::Buy),
-        "S" | "SELL" | "SHORT" | "賣" | "賣出" | "空" => Ok(Side::Sell),
-        _ => Err(cell.problem("a side is B or S")),
-    }
-}
-
-pub(super) fn unsigned_lots(cell: Cell<'_>) -> Result<Lots, Problem> {
-    let twice = |_| {
-        cell.problem("the column or the side says whether lots are short, so they take no sign")
-    };
-    count(cell, u64::try_from(cell.integer()?).map_err(twice)?)
-}
-
-pub(super) fn count(cell: Cell<'_>, number: u64) -> Result<Lots, Problem> {
-    u32::try_from(number).map(Lots::new).map_err(|_| cell.problem("these are too many lots"))
-}
-
-fn right(cell: Cell<'_>) -> Result<Right, Problem> {
-    match cell.optional(Cell::code)?.as_deref() {
-        Some("C" | "CALL" | "買權") => Ok(Right::Call),
-        Some("P" | "PUT" | "賣權") => Ok(Right::Put),
-        _ => Err(cell.problem("an option's right is C or P")),
-    }
 }
 
 fn month_and_week(cell: Cell<'_>) -> Result<(Month, Option<Week>), Problem> {
@@ -140,8 +105,7 @@ fn strike_price(
             Err(cell.problem("a strike is above zero"))
         };
     };
-    let as_digits = cell.digits(5).ok().and_then(|it| product.strike_from_digits(it.parse().ok()?));
-    let price = match (strikes, as_digits) {
+    let price = match (strikes, position_cells::strike_of_digits(cell, product)) {
         (Strikes::Digits, Some(price)) => price,
         (Strikes::Prices, Some(price)) if price != written && cell.as_str().starts_with('0') => {
             return Err(cell.problem(format_args!(

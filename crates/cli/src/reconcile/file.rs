@@ -6,10 +6,11 @@ use anyhow::Result;
 use jiff::civil::Date;
 use twclear_market::{AccountId, FcmId, Lots, Side};
 use twclear_reconcile::{Positions, Scope};
-use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Row, Schema, Table};
+use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Schema, Table};
 
-use super::cells::{self, SeriesReader, Strikes};
+use super::cells::{self, SeriesReader};
 use crate::output::{counted, note};
+use crate::position_cells::{COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
 
 const COLUMNS: [Column<'_>; 12] = [
     Column::optional("date", &["日期", "交易日期", "營業日期"]),
@@ -21,10 +22,9 @@ const COLUMNS: [Column<'_>; 12] = [
     Column::optional("strike", &["履約價格", "履約價"]),
     Column::optional("side", &["買賣別"]),
     Column::optional("lots", &["口數", "部位餘額", "未平倉口數"]),
-    Column::optional("long", &["本日買進部位餘額", "買進部位餘額", "買方口數", "多單"]),
-    Column::optional("short", &["本日賣出部位餘額", "賣出部位餘額", "賣方口數", "空單"]),
-    // Only the exchange's own rows have this, and their strikes are a message's digits.
-    Column::optional("combined_long", &["本日買進組合部位餘額"]),
+    LONG,
+    SHORT,
+    COMBINED_LONG,
 ];
 const SCHEMAS: [Schema<'_>; 1] = [Schema::new("positions", &COLUMNS)];
 
@@ -36,38 +36,31 @@ pub(super) struct File {
     rows_out_of_scope: usize,
 }
 
-/// How a table gives its lots.
-#[derive(Clone, Copy)]
-enum Quantity {
-    Signed,
-    Sided,
-    LongAndShort,
-}
-
 pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
     let (mut file, mut problems) = (File::default(), Problems::new());
     let series = SeriesReader::new()?;
     // A firm may well have no positions.
     let mut reader = Reader::new(&SCHEMAS).allow_no_rows();
     reader.read(path, &mut problems, |table, problems| {
-        let quantity = problems.keep(quantity_of(table));
+        let quantity = problems
+            .keep(Quantity::of(table, ["side", "lots", "long", "short"].map(|it| has(table, it))));
         let strikes = if has(table, "combined_long") { Strikes::Digits } else { Strikes::Prices };
         let has_fcm = has(table, "fcm");
         file.has_fcm |= has_fcm;
         while let Some(quantity) = quantity
             && let Some(row) = table.next_row(problems)
         {
-            let [date, fcm, number, product, month, right, strike, ..] = row.cells::<12>();
+            let [date, fcm, number, product, month, right, strike, lots @ ..] = row.cells::<11>();
             problems.keep(file.check_date(date));
             let fcm = problems.keep(office(scope, has_fcm.then_some(fcm)));
             let number = problems.keep(cells::seven(number));
             let series = series.read([product, month, right, strike], strikes, problems);
-            let lots = problems.keep(lots(row, quantity));
+            let lots = problems.keep(quantity.read(lots));
             if let (Some(fcm), Some(number), Some(series), Some(lots)) = (fcm, number, series, lots)
             {
                 file.rows_out_of_scope += usize::from(!scope.covers(fcm));
                 for (side, lots) in [Side::Buy, Side::Sell].into_iter().zip(lots) {
-                    file.positions.add(AccountId { fcm, number }, series, side, lots);
+                    file.positions.add(AccountId { fcm, number }, series, side, Lots::new(lots));
                 }
             }
         }
@@ -103,15 +96,6 @@ fn has(table: &Table<'_>, name: &str) -> bool {
     COLUMNS.iter().position(|column| column.name() == name).is_some_and(|at| table.has(at))
 }
 
-fn quantity_of(table: &Table<'_>) -> Result<Quantity, Problem> {
-    match ["long", "short", "lots", "side"].map(|name| has(table, name)) {
-        [true, true, ..] => Ok(Quantity::LongAndShort),
-        [false, false, true, true] => Ok(Quantity::Sided),
-        [false, false, true, false] => Ok(Quantity::Signed),
-        _ => Err(table.problem("the header needs lots, or side and lots, or both long and short")),
-    }
-}
-
 fn office(scope: &Scope, cell: Option<Cell<'_>>) -> Result<FcmId, Problem> {
     let Some(cell) = cell else { return Ok(*scope.offices.first().unwrap_or(&scope.source)) };
     let fcm = cells::seven(cell)?;
@@ -120,26 +104,4 @@ fn office(scope: &Scope, cell: Option<Cell<'_>>) -> Result<FcmId, Problem> {
         return Err(cell.problem(out_of_reach(scope, fcm)));
     }
     Ok(fcm)
-}
-
-/// The long and the short lots.
-fn lots(row: Row<'_>, quantity: Quantity) -> Result<[Lots; 2], Problem> {
-    let [.., side, lots, long, short, _] = row.cells::<12>();
-    let on = |side, lots| if side == Side::Buy { [lots, Lots::ZERO] } else { [Lots::ZERO, lots] };
-    match quantity {
-        Quantity::Signed => {
-            let number = lots.integer()?;
-            let side = if number < 0 { Side::Sell } else { Side::Buy };
-            Ok(on(side, cells::count(lots, number.unsigned_abs())?))
-        }
-        Quantity::Sided => Ok(on(cells::side(side)?, cells::unsigned_lots(lots)?)),
-        Quantity::LongAndShort if long.is_blank() && short.is_blank() => {
-            Err(long.problem("the row has neither long nor short lots"))
-        }
-        Quantity::LongAndShort => {
-            let read =
-                |cell: Cell<'_>| cell.optional(cells::unsigned_lots).map(Option::unwrap_or_default);
-            Ok([read(long)?, read(short)?])
-        }
-    }
 }

@@ -6,7 +6,7 @@ use std::io::{Cursor, Write};
 use twclear_market::Money;
 use twclear_record::cp950;
 
-use crate::site::{Site, rows_of};
+use crate::site::{Site, TRADES_HEADER, assert_has, rows_of};
 
 const HEADER: &str = "account,product,month,right,strike,lots\n";
 /// A hedge, a spread across months, a hedge across groups, and a sold call deep in the money.
@@ -89,6 +89,40 @@ fn a_host_and_its_file_give_the_same_margins_however_the_files_were_saved() {
     site.write("bad.zip", damaged);
     let error = site.fails("margin p.csv --span bad.zip");
     assert!(error.contains("bad.zip:a.spn: ") && error.contains("damaged"), "{error}");
+}
+
+#[test]
+fn a_file_for_reconcile_and_the_hosts_own_positions_are_margined_too() {
+    let site = site();
+    let rows = "account,product,month,right,strike,多單,空單\n17,臺股期貨,201807,,0,1,\n\
+                20,TX,201807,,0,3,1\n17,MTX,201807,,0,0,3\n20,TX,201808,,0,,1\n33,TX,201807,,,1,0\n\
+                33,TE,201807,,,0,2\n33,TE,201806,,,0,0\n46,TXO,201807,C,8000,0,1\n";
+    site.write("firm.csv", rows);
+    assert_eq!(site.ok("margin firm.csv --span day.spn --format csv"), MARGINS);
+
+    let header = "account,product,month,right,strike,long,short,combined_long\n";
+    site.write("0501.csv", format!("{header}46,ZZO,201807,C,00575,0,1,0\n"));
+    assert_has(&site.fails("margin 0501.csv --host H"), "strikes of ZZO are not known");
+
+    // A message writes the strike of 57.5 as 00575. A call sold beside one bought is not netted.
+    site.import(
+        "margins",
+        "product,value,clearing,maintenance,initial\nCDO,A,10%,11%,14%\nCDO,B,5%,6%,7%\n",
+    )
+    .assert_ok();
+    site.import("prices", "product,month,right,strike,price\nCDO,,,,57.5\nCDO,201807,C,57.5,2\n")
+        .assert_ok();
+    let trades = "1,F901000,17,CDO,201807,C,57.5,B,3,2,0\n1,F901000,17,CDO,201807,C,57.5,S,3,2,0\n";
+    site.import("trades", format!("{TRADES_HEADER}{trades}")).assert_ok();
+    let host = site.serve_host();
+    site.enrol("F901000", &host.address);
+    for export in ["call F901000 0501", "host export H positions"] {
+        site.ok(&format!("{export} -o own.xlsx"));
+        // Each of the 3 short lots: 2,000 shares, at a premium of 2 and 10% of 57.5.
+        let margined =
+            columns(&site, "margin own.xlsx --host H --method strategy", "account clearing");
+        assert_eq!(margined, ["F901000-0000017 46500.00"], "{export}");
+    }
 }
 
 #[test]

@@ -1,0 +1,179 @@
+//! Reads a file of positions, row by row.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use rustc_hash::FxHashMap;
+use twclear_host::Progress;
+use twclear_market::{Price, Products, Strike};
+use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Row, Schema, Table};
+
+use super::naming::{self, MONTH_FORMS, Named};
+use super::positions::Rows;
+use super::short::Short;
+use crate::output::{counted, note};
+use crate::position_cells::{self, COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
+use crate::progress::Meter;
+
+const POSITIONS: Schema<'_> = Schema::new(
+    "positions",
+    &[
+        Column::required("account", &["交易人帳號", "帳號"]),
+        Column::required("product", &["商品代號", "商品", "商品別", "契約", "contract"]),
+        Column::required("month", &["交割月份", "月份", "契約月份", "到期月份", "到期月份(週別)"]),
+        Column::optional("right", &["買賣權別", "買賣權", "CallPut"]),
+        Column::optional("strike", &["履約價格", "履約價", "StrikePrice"]),
+        Column::optional("side", &["買賣別", "買賣"]),
+        Column::optional("lots", &["口數", "部位", "淨部位", "數量"]),
+        LONG,
+        SHORT,
+        // Passing over this would net what must not be netted.
+        Column::optional("fcm", &["期貨商代號", "期貨商"]),
+        COMBINED_LONG,
+    ],
+);
+const QUANTITIES: [usize; 4] = [5, 6, 7, 8];
+const FCM: usize = 9;
+const MARK_OF_DIGITS: usize = 10;
+
+#[derive(Default)]
+pub(super) struct Names {
+    pub(super) indices: FxHashMap<String, usize>,
+    /// The account and firm cells of the row before, and their account.
+    last: Option<((Short, Short), usize)>,
+}
+
+impl Names {
+    pub(super) fn index(&mut self, name: String) -> usize {
+        let next = self.indices.len();
+        *self.indices.entry(name).or_insert(next)
+    }
+
+    fn read(&mut self, account: Cell<'_>, fcm: Option<Cell<'_>>) -> Result<usize, Problem> {
+        let written = Short::new(account.as_str()).zip(Short::new(fcm.map_or("", Cell::as_str)));
+        if let Some((_, index)) = self.last.filter(|(last, _)| Some(*last) == written) {
+            return Ok(index);
+        }
+        let number = naming::account(&account.code()?);
+        let index = self.index(match fcm {
+            Some(fcm) => format!("{}-{number}", fcm.code()?),
+            None => number,
+        });
+        self.last = written.map(|written| (written, index));
+        Ok(index)
+    }
+}
+
+pub(super) struct Reading<'a, C> {
+    products: &'a Products,
+    resolve: &'a dyn Fn(&Named) -> Result<C, String>,
+    pub(super) names: Names,
+    /// Contracts by their cells as written. A market has many rows and few contracts.
+    known: FxHashMap<[Short; 4], C>,
+}
+
+impl<'a, C: Copy> Reading<'a, C> {
+    pub(super) fn new(
+        products: &'a Products,
+        resolve: &'a dyn Fn(&Named) -> Result<C, String>,
+    ) -> Self {
+        Self { products, resolve, names: Names::default(), known: FxHashMap::default() }
+    }
+
+    pub(super) fn file(&mut self, file: &Path, rows: &mut Rows<C>) -> Result<()> {
+        let (meter, mut problems) = (Meter::new(), Problems::new());
+        let mut reader = Reader::new(&[POSITIONS])
+            .on_progress(|done, total| meter.show(Progress::Reading { file, done, total }));
+        reader.read(file, &mut problems, |table, problems| self.table(table, rows, problems));
+        reader.notices().iter().for_each(|notice| note!("{notice}"));
+        match problems.len() {
+            0 => Ok(()),
+            1 => bail!("{problems}"),
+            count => bail!("{}; nothing was margined\n{problems}", counted(count, "problem")),
+        }
+    }
+
+    fn table(&mut self, table: &mut Table<'_>, rows: &mut Rows<C>, problems: &mut Problems) {
+        // What a text means depends on the kind of file that it is in.
+        self.known.clear();
+        let [side, lots, long, short] = QUANTITIES.map(|column| table.has(column));
+        let has = [side, lots, long && !lots, short && !lots];
+        let Some(quantity) = problems.keep(Quantity::of(table, has)) else { return };
+        let strikes = if table.has(MARK_OF_DIGITS) { Strikes::Digits } else { Strikes::Prices };
+        let has_fcm = table.has(FCM);
+
+        while let Some(row) = table.next_row(problems) {
+            let [account, product, month, right, strike, lots @ ..] = row.cells::<9>();
+            let account = problems.keep(self.names.read(account, has_fcm.then(|| row.cell(FCM))));
+            let lots = quantity.read::<i64>(lots);
+            // The exchange lists what was closed or has expired today, and has no price for that.
+            if quantity == Quantity::LongAndShort && lots == Ok([0, 0]) {
+                continue;
+            }
+            let contract = self.contract(row, [product, month, right, strike], strikes, problems);
+            if let (Some(account), Some(contract), Some([long, short])) =
+                (account, contract, problems.keep(lots))
+            {
+                if long > 0 || short == 0 {
+                    rows.push(account, (contract, long));
+                }
+                if short > 0 {
+                    rows.push(account, (contract, -short));
+                }
+            }
+        }
+    }
+
+    fn contract(
+        &mut self,
+        row: Row<'_>,
+        cells: [Cell<'_>; 4],
+        strikes: Strikes,
+        problems: &mut Problems,
+    ) -> Option<C> {
+        let short = |index: usize| Short::new(cells[index].as_str());
+        let key = (|| Some([short(0)?, short(1)?, short(2)?, short(3)?]))();
+        if let Some(contract) = key.and_then(|key| self.known.get(&key)) {
+            return Some(*contract);
+        }
+        let named = self.named(cells, strikes, problems)?;
+        let contract = problems.keep((self.resolve)(&named).map_err(|cause| row.problem(cause)))?;
+        self.known.extend(key.zip(Some(contract)));
+        Some(contract)
+    }
+
+    fn named(
+        &self,
+        [product, month, right, strike]: [Cell<'_>; 4],
+        strikes: Strikes,
+        problems: &mut Problems,
+    ) -> Option<Named> {
+        let name = Some(product.as_str()).filter(|name| !name.is_ascii());
+        let code = match name.and_then(|name| self.products.named(name)) {
+            Some(named) => Some(named.code.to_string()),
+            None => problems.keep(product.code()).map(Into::into),
+        };
+        let period = |text: &str| naming::period(text).ok_or_else(|| month.problem(MONTH_FORMS));
+        let period = problems.keep(month.code().and_then(|text| period(&text)));
+        let strike = if right.is_blank() && !position_cells::has_strike(strike) {
+            None
+        } else {
+            let right = problems.keep(position_cells::right(right));
+            let price = problems.keep(match strikes {
+                Strikes::Prices => strike.decimal(Price::DECIMALS).map(Price::from_scaled),
+                Strikes::Digits => self.strike_of_digits(code.as_deref()?, strike),
+            });
+            Some(Strike { right: right?, price: price? })
+        };
+        Some(Named { code: code?, period: period?, strike })
+    }
+
+    fn strike_of_digits(&self, code: &str, cell: Cell<'_>) -> Result<Price, Problem> {
+        let Some((product, _)) = code.parse().ok().and_then(|it| self.products.resolve(it)) else {
+            let cause = format_args!("the decimals of the strikes of {code} are not known");
+            return Err(cell.problem(cause));
+        };
+        position_cells::strike_of_digits(cell, product)
+            .ok_or_else(|| cell.problem("the exchange writes a strike as five digits"))
+    }
+}

@@ -1,0 +1,112 @@
+//! The cells that `margin` and `reconcile` read alike in a file of positions.
+
+use twclear_market::{Price, Product, Right, Side};
+use twclear_tables::read::{Cell, Column, Problem, Table};
+
+pub(crate) const LONG: Column<'_> =
+    Column::optional("long", &["本日買進部位餘額", "買進部位餘額", "買方口數", "多單"]);
+pub(crate) const SHORT: Column<'_> =
+    Column::optional("short", &["本日賣出部位餘額", "賣出部位餘額", "賣方口數", "空單"]);
+
+/// Only the exchange's own rows have this column, and their strikes are a message's digits.
+pub(crate) const COMBINED_LONG: Column<'_> =
+    Column::optional("combined_long", &["本日買進組合部位餘額"]);
+
+/// How a table writes the strike of 57.5.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strikes {
+    /// `57.5`.
+    Prices,
+    /// `00575`, as 0501 does.
+    Digits,
+}
+
+/// How a table gives its lots.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Signed,
+    Sided,
+    LongAndShort,
+}
+
+impl Quantity {
+    /// `has` is whether the table has each of `side`, `lots`, `long` and `short`.
+    pub(crate) fn of(table: &Table<'_>, has: [bool; 4]) -> Result<Self, Problem> {
+        match has {
+            [_, _, true, true] => Ok(Self::LongAndShort),
+            [true, true, false, false] => Ok(Self::Sided),
+            [false, true, false, false] => Ok(Self::Signed),
+            _ => {
+                Err(table
+                    .problem("the header needs lots, or side and lots, or both long and short"))
+            }
+        }
+    }
+
+    /// The long and the short lots.
+    pub(crate) fn read<T: Default + TryFrom<u64>>(
+        self,
+        [side, lots, long, short]: [Cell<'_>; 4],
+    ) -> Result<[T; 2], Problem> {
+        let on = |side, it| if side == Side::Buy { [it, T::default()] } else { [T::default(), it] };
+        match self {
+            Self::Signed => {
+                let number = lots.integer()?;
+                let side = if number < 0 { Side::Sell } else { Side::Buy };
+                Ok(on(side, count(lots, number.unsigned_abs())?))
+            }
+            Self::Sided => Ok(on(self::side(side)?, unsigned_lots(lots)?)),
+            Self::LongAndShort if long.is_blank() && short.is_blank() => {
+                Err(long.problem("the row has neither long nor short lots"))
+            }
+            Self::LongAndShort => {
+                let read =
+                    |cell: Cell<'_>| cell.optional(unsigned_lots).map(Option::unwrap_or_default);
+                Ok([read(long)?, read(short)?])
+            }
+        }
+    }
+}
+
+fn side(cell: Cell<'_>) -> Result<Side, Problem> {
+    match &*cell.code()? {
+        "B" | "BUY" | "LONG" | "買" | "買進" | "多" => Ok(Side::Buy),
+        "S" | "SELL" | "SHORT" | "賣" | "賣出" | "空" => Ok(Side::Sell),
+        _ => Err(cell.problem("a side is B or S")),
+    }
+}
+
+fn unsigned_lots<T: TryFrom<u64>>(cell: Cell<'_>) -> Result<T, Problem> {
+    let twice = |_| {
+        cell.problem("the column or the side says whether lots are short, so they take no sign")
+    };
+    count(cell, u64::try_from(cell.integer()?).map_err(twice)?)
+}
+
+fn count<T: TryFrom<u64>>(cell: Cell<'_>, number: u64) -> Result<T, Problem> {
+    T::try_from(number).map_err(|_| cell.problem("these are too many lots"))
+}
+
+/// `word` is in capitals.
+pub(crate) fn right_named(word: &str) -> Option<Right> {
+    match word {
+        "C" | "CALL" | "買權" => Some(Right::Call),
+        "P" | "PUT" | "賣權" => Some(Right::Put),
+        _ => None,
+    }
+}
+
+pub(crate) fn right(cell: Cell<'_>) -> Result<Right, Problem> {
+    let word = cell.optional(Cell::code)?;
+    word.and_then(|it| right_named(&it)).ok_or_else(|| cell.problem("an option's right is C or P"))
+}
+
+/// Back offices often write a future's strike as 0.
+pub(crate) fn has_strike(cell: Cell<'_>) -> bool {
+    !cell.is_blank() && cell.integer().ok() != Some(0)
+}
+
+/// The strike that the cell stands for if it holds a message's digits.
+pub(crate) fn strike_of_digits(cell: Cell<'_>, product: &Product) -> Option<Price> {
+    product.strike_from_digits(cell.digits(5).ok()?.parse().ok()?)
+}
