@@ -53,11 +53,9 @@ impl Scenario {
         let passed = || report.outcomes.iter().filter(|outcome| outcome.faults.is_empty());
         let expectations = passed().map(|outcome: &Outcome| outcome.expectation_count).sum();
         let (all, passed) = (suite.count(), passed().count());
-        self.tell(&format!(
-            "{passed} of {} passed, with {}",
-            counted(all, "scenario"),
-            counted(expectations, "expectation")
-        ));
+        let held = (passed > 0).then(|| format!(", with {}", counted(expectations, "expectation")));
+        let held = held.unwrap_or_default();
+        self.tell(&format!("{passed} of {} passed{held}", counted(all, "scenario")));
         ensure!(report.outcomes.len() == all, "interrupted");
         let written = if self.coverage { self.show(&report.coverage) } else { Ok(()) };
         ensure!(passed == all, "{} failed", counted(all - passed, "scenario"));

@@ -93,7 +93,9 @@ impl Replay {
         let report = house.replay(&self.files, options)?;
         drop(meter);
         report.notices.iter().for_each(|notice| note!("note: {notice}"));
-        note!("skipped {} of unknown products", counted(report.unknown_rows, "row"));
+        if report.unknown_rows > 0 {
+            note!("skipped {} of unknown products", counted(report.unknown_rows, "row"));
+        }
         let books = house.books()?;
         note!("booked {}; {}", counted(report.recorded, "trade side"), state_of(books));
         self.output.write(&[volumes(books)?])
