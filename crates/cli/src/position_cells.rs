@@ -1,7 +1,7 @@
 //! The cells that `margin` and `reconcile` read alike in a file of positions.
 
 use twclear_market::{Price, Product, Right, Side};
-use twclear_tables::read::{Cell, Column, Problem, Table};
+use twclear_tables::read::{Cell, Column, Problem, Row, Table};
 
 pub(crate) const LONG: Column<'_> =
     Column::optional("long", &["本日買進部位餘額", "買進部位餘額", "買方口數", "多單"]);
@@ -43,26 +43,28 @@ impl Quantity {
         }
     }
 
-    /// The long and the short lots.
+    /// The long and the short lots. The four columns stand in the schema from `first` on.
     pub(crate) fn read<T: Default + TryFrom<u64>>(
         self,
-        [side, lots, long, short]: [Cell<'_>; 4],
+        row: Row<'_>,
+        first: usize,
     ) -> Result<[T; 2], Problem> {
+        let [side, lots, long, short] = [0, 1, 2, 3].map(|nth| move || row.cell(first + nth));
         let on = |side, it| if side == Side::Buy { [it, T::default()] } else { [T::default(), it] };
         match self {
             Self::Signed => {
-                let number = lots.integer()?;
+                let number = lots().integer()?;
                 let side = if number < 0 { Side::Sell } else { Side::Buy };
-                Ok(on(side, count(lots, number.unsigned_abs())?))
+                Ok(on(side, count(lots(), number.unsigned_abs())?))
             }
-            Self::Sided => Ok(on(self::side(side)?, unsigned_lots(lots)?)),
-            Self::LongAndShort if long.is_blank() && short.is_blank() => {
-                Err(long.problem("the row has neither long nor short lots"))
+            Self::Sided => Ok(on(self::side(side())?, unsigned_lots(lots())?)),
+            Self::LongAndShort if long().is_blank() && short().is_blank() => {
+                Err(long().problem("the row has neither long nor short lots"))
             }
             Self::LongAndShort => {
                 let read =
                     |cell: Cell<'_>| cell.optional(unsigned_lots).map(Option::unwrap_or_default);
-                Ok([read(long)?, read(short)?])
+                Ok([read(long())?, read(short())?])
             }
         }
     }

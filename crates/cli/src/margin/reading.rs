@@ -32,7 +32,7 @@ const POSITIONS: Schema<'_> = Schema::new(
         COMBINED_LONG,
     ],
 );
-const QUANTITIES: [usize; 4] = [5, 6, 7, 8];
+const SIDE: usize = 5;
 const FCM: usize = 9;
 const MARK_OF_DIGITS: usize = 10;
 
@@ -96,16 +96,16 @@ impl<'a, C: Copy> Reading<'a, C> {
     fn table(&mut self, table: &mut Table<'_>, rows: &mut Rows<C>, problems: &mut Problems) {
         // What a text means depends on the kind of file that it is in.
         self.known.clear();
-        let [side, lots, long, short] = QUANTITIES.map(|column| table.has(column));
+        let [side, lots, long, short] = [0, 1, 2, 3].map(|nth| table.has(SIDE + nth));
         let has = [side, lots, long && !lots, short && !lots];
         let Some(quantity) = problems.keep(Quantity::of(table, has)) else { return };
         let strikes = if table.has(MARK_OF_DIGITS) { Strikes::Digits } else { Strikes::Prices };
         let has_fcm = table.has(FCM);
 
         while let Some(row) = table.next_row(problems) {
-            let [account, product, month, right, strike, lots @ ..] = row.cells::<9>();
+            let [account, product, month, right, strike] = row.cells();
             let account = problems.keep(self.names.read(account, has_fcm.then(|| row.cell(FCM))));
-            let lots = quantity.read::<i64>(lots);
+            let lots = quantity.read::<i64>(row, SIDE);
             // The exchange lists what was closed or has expired today, and has no price for that.
             if quantity == Quantity::LongAndShort && lots == Ok([0, 0]) {
                 continue;

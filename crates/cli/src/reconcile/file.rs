@@ -26,6 +26,7 @@ const COLUMNS: [Column<'_>; 12] = [
     SHORT,
     COMBINED_LONG,
 ];
+const SIDE: usize = 7;
 const SCHEMAS: [Schema<'_>; 1] = [Schema::new("positions", &COLUMNS)];
 
 #[derive(Default)]
@@ -50,12 +51,12 @@ pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
         while let Some(quantity) = quantity
             && let Some(row) = table.next_row(problems)
         {
-            let [date, fcm, number, product, month, right, strike, lots @ ..] = row.cells::<11>();
+            let [date, fcm, number, product, month, right, strike] = row.cells();
             problems.keep(file.check_date(date));
             let fcm = problems.keep(office(scope, has_fcm.then_some(fcm)));
             let number = problems.keep(cells::seven(number));
             let series = series.read([product, month, right, strike], strikes, problems);
-            let lots = problems.keep(quantity.read(lots));
+            let lots = problems.keep(quantity.read(row, SIDE));
             if let (Some(fcm), Some(number), Some(series), Some(lots)) = (fcm, number, series, lots)
             {
                 file.rows_out_of_scope += usize::from(!scope.covers(fcm));
