@@ -6,7 +6,8 @@ use twclear_clearing::{Books, Event};
 use twclear_market::{Currency, Day, Money, Overflow};
 use twclear_store::{Blob, Sequence, StoreError};
 
-use crate::replica::{Replica, read_entry};
+use crate::entry::Plain;
+use crate::replica::Replica;
 use crate::{HostError, House};
 
 /// A business day that has ended.
@@ -69,12 +70,13 @@ impl House {
 impl Sums {
     /// Gives the day if the entry is its first.
     fn count(&mut self, entry: Blob<'_>) -> Result<Option<Day>, StoreError> {
-        if let Some(sides) = trade_sides(entry.body) {
+        let entry = Plain::of(entry)?;
+        if let Some(sides) = entry.trade_sides() {
             self.trade_sides += sides;
             return Ok(None);
         }
         let damaged = |error: Overflow| StoreError::Damaged(error.to_string());
-        match read_entry(entry)? {
+        match entry.event()? {
             Event::Opened(day) | Event::DayStarted(day) => return Ok(Some(day)),
             Event::Adjusted(..) | Event::ClosedLotsCorrected(..) => self.adjustments += 1,
             Event::Valued(valuations) if self.twd_margin.is_none() => {
@@ -90,11 +92,4 @@ impl Sums {
         }
         Ok(None)
     }
-}
-
-/// Trades are most of a journal, so they are counted by the length that comes before them.
-fn trade_sides(body: &[u8]) -> Option<u64> {
-    let none = postcard::to_stdvec(&Event::TradesBooked(Vec::new())).ok()?;
-    let (_, variant) = none.split_last()?;
-    postcard::take_from_bytes(body.strip_prefix(variant)?).ok().map(|(sides, _)| sides)
 }

@@ -27,6 +27,7 @@ mod answer;
 mod calls;
 mod copies;
 mod enrolment;
+mod entry;
 mod error;
 mod folder;
 mod history;

@@ -5,8 +5,7 @@ use twclear_clearing::{BookedTrade, Books, Event};
 use twclear_market::Day;
 use twclear_store::{Blob, Format, Sequence, StoreError, Transaction};
 
-/// One [`Event`] in postcard.
-const ENTRY_FORMAT: Format = Format(1);
+use crate::entry;
 
 /// [`Books`] in postcard. A snapshot only saves time: one of another format is passed over, and the
 /// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
@@ -25,6 +24,7 @@ pub(crate) struct Replica {
 
 /// An event that is in the books, and has still to be journalled.
 pub(crate) struct Staged {
+    format: Format,
     body: Vec<u8>,
     /// The books after it, if it starts a day. They are at their smallest then, and no start-up
     /// need read a past day.
@@ -47,7 +47,7 @@ impl Replica {
         let mut replica = Self::default();
         // The visit is ended by an error, and `None` is that of having arrived.
         let ended =
-            transaction.entries_after(Sequence::default(), |entry| match read_entry(entry)? {
+            transaction.entries_after(Sequence::default(), |entry| match entry::decode(entry)? {
                 Event::DayStarted(next) if next > day => Err(None),
                 event => Ok(replica.apply(entry.sequence, event)?),
             });
@@ -83,7 +83,7 @@ impl Replica {
     fn read_tail(&mut self, transaction: &Transaction<'_>) -> Result<(), StoreError> {
         self.in_doubt = true;
         transaction
-            .entries_after(self.last, |entry| self.apply(entry.sequence, read_entry(entry)?))?;
+            .entries_after(self.last, |entry| self.apply(entry.sequence, entry::decode(entry)?))?;
         self.apply_trades()?;
         self.in_doubt = false;
         Ok(())
@@ -130,12 +130,12 @@ impl Replica {
         let mut staged = Vec::new();
         for event in events {
             self.in_doubt = true;
-            let body = postcard::to_stdvec(&event).map_err(unwritable)?;
+            let (format, body) = entry::encode(&event)?;
             let starts_a_day = matches!(event, Event::DayStarted(_));
             self.apply(self.last, event)?;
             let books = self.books()?;
             let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));
-            staged.push(Staged { body, snapshot: snapshot.transpose()? });
+            staged.push(Staged { format, body, snapshot: snapshot.transpose()? });
         }
         self.apply_trades().map(|()| staged)
     }
@@ -146,8 +146,8 @@ impl Replica {
         transaction: &Transaction<'_>,
         staged: Vec<Staged>,
     ) -> Result<(), StoreError> {
-        for Staged { body, snapshot } in staged {
-            self.last = transaction.append(self.last, ENTRY_FORMAT, &body)?;
+        for Staged { format, body, snapshot } in staged {
+            self.last = transaction.append(self.last, format, &body)?;
             if let Some(snapshot) = snapshot {
                 transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &snapshot)?;
                 transaction.forget_requests()?;
@@ -165,14 +165,6 @@ impl Replica {
 
 fn unfit(sequence: Sequence, cause: impl std::fmt::Display) -> StoreError {
     StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
-}
-
-pub(crate) fn read_entry(entry: Blob<'_>) -> Result<Event, StoreError> {
-    if entry.format != ENTRY_FORMAT {
-        return Err(StoreError::Newer(entry.format.0, ENTRY_FORMAT.0));
-    }
-    // Its checksum holds, so an entry that cannot be read is of a kind added since.
-    postcard::from_bytes(entry.body).map_err(|_| StoreError::UnknownEntry(entry.sequence))
 }
 
 fn read_snapshot(snapshot: Blob<'_>) -> Result<Option<(Sequence, Books)>, StoreError> {

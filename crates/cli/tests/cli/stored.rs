@@ -81,12 +81,14 @@ fn a_host_and_a_member_of_format_2_carry_on() {
 }
 
 #[test]
-fn a_host_that_was_restored_in_place_carries_on() {
+fn a_restored_host_with_compressed_entries_carries_on() {
     let site = Site::new();
     copy("format-3", &site, "host");
     assert_has(&site.run("host verify host").assert_ok().err, "2025-06-16: trading is open");
     let closed = site.rows("host export host positions --date 2025-06-13");
-    assert_eq!(cells(&closed, "account long short"), ["0000017 3 0", "0000020 0 3"]);
+    assert_eq!(cells(&closed, "account long short"), ["0000017 300 0", "0000020 0 300"]);
+    let past = twclear_host::House::open(&site.path("host")).unwrap().past_days(9).unwrap();
+    assert_eq!(past.iter().map(|day| day.trade_sides).collect::<Vec<_>>(), [600]);
     site.write("prices.csv", "product,month,price\nTX,202507,22000\n");
     site.ok("host import host prices prices.csv");
     site.ok("host step host next-day");
