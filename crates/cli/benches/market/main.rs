@@ -17,6 +17,7 @@ use twclear_messages::{AnyReply, AnyRequest, Caller, catalog};
 
 const SIDES: u32 = 1_000_000;
 const ACCOUNTS: u32 = 200_000;
+const ROUNDS: usize = 3;
 
 /// With the key that the host knows a side by. The rows come in the order of that key, which is
 /// the best case for it.
@@ -61,8 +62,7 @@ fn main() -> Result<()> {
         let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
         let site = folder.path();
         day::write(site, SIDES * size, ACCOUNTS * size)?;
-        // The larger day takes minutes, and varies less.
-        let rounds = (0..if size == 1 { 3 } else { 1 }).map(|_| round(site));
+        let rounds = (0..ROUNDS).map(|_| round(site));
         let costs = medians(&rounds.collect::<Result<Vec<_>>>()?);
         println!("\n{} trade sides over {} accounts", SIDES * size, ACCOUNTS * size);
         print(&costs, first.get_or_insert_with(|| costs.clone()));
