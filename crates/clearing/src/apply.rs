@@ -8,7 +8,7 @@ use twclear_market::{
 };
 
 use crate::party::Account;
-use crate::trade::by_account;
+use crate::trade::{by_account, fetch};
 use crate::{
     BookedTrade, Books, Combination, Conversion, Event, FirmMargin, Ledger, LevyKind, Margins,
     Move, NewAccount, Payment, Position, Purse, Stage, Valuation,
@@ -189,6 +189,7 @@ impl Books {
         }
 
         let order = by_account(trades.iter().map(|booked| booked.trade.account));
+        let mut fetched = fetch(&order, &trades);
         for own in order.chunk_by(|one, next| one.0 == next.0) {
             let account = self.account_mut(own[0].0)?;
             // A busy account's trades are mostly in the same few series.
@@ -197,10 +198,11 @@ impl Books {
             } else {
                 0
             });
-            for booked in own.iter().map(|(_, row)| &trades[*row]) {
-                account.position_mut(booked.trade.series).book(booked)?;
+            for booked in fetched.by_ref().take(own.len()) {
+                account.position_mut(booked.trade.series).book(&booked)?;
             }
         }
+        drop(fetched);
         match Arc::make_mut(&mut self.trades) {
             none if none.is_empty() => *none = trades,
             earlier => earlier.extend(trades),

@@ -86,3 +86,14 @@ pub(crate) fn by_account(accounts: impl Iterator<Item = AccountId>) -> Vec<(Acco
     }
     order
 }
+
+/// The trades in the order that [`by_account`] gave.
+///
+/// Now it is they that lie far apart. Copied out many at a time, the waits for them overlap, which
+/// they cannot with the work on each in between.
+pub(crate) fn fetch(
+    order: &[(AccountId, usize)],
+    trades: &[BookedTrade],
+) -> impl Iterator<Item = BookedTrade> {
+    order.chunks(256).flat_map(|some| Vec::from_iter(some.iter().map(|(_, place)| trades[*place])))
+}

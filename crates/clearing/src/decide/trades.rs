@@ -11,7 +11,7 @@ use twclear_market::{
 use super::prices::lot_value;
 use super::{Fault, Sifting};
 use crate::combination::Draft;
-use crate::trade::by_account;
+use crate::trade::{by_account, fetch};
 use crate::{
     BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
     Rejection, Stage, Trade, Venue,
@@ -71,20 +71,24 @@ impl Books {
         let (positions, combinations) = (FxHashMap::default(), Draft::new(self));
         let mut booking =
             Booking { books: self, positions, ledgers: self.ledgers.clone(), combinations };
-        let mut sound = 0;
+        let (mut sound, mut closings) = (0, Vec::new());
         let order = by_account(sifting.new.iter().map(|booked| party_of(booked.trade.account)));
+        let mut fetched = fetch(&order, &sifting.new);
         for own in order.chunk_by(|one, next| one.0 == next.0) {
             booking.positions.clear();
             booking.positions.shrink_to(64);
-            for &(_, nth) in own {
-                let booked = &mut sifting.new[nth];
-                match booking.book(booked, products[&booked.trade.series]) {
+            for (&(_, nth), mut booked) in own.iter().zip(&mut fetched) {
+                let product = products[&booked.trade.series];
+                match booking.book(&mut booked, product) {
                     Ok(()) => sound += 1,
                     Err(fault) => sifting.faults.push(fault.at(rows[nth])),
                 }
+                closings.extend((!booked.closed.is_zero()).then_some((nth, booked.closed)));
             }
         }
+        drop(fetched);
         drop((order, rows));
+        closings.into_iter().for_each(|(nth, closed)| sifting.new[nth].closed = closed);
         if self.stage >= Stage::TradingClosed && sound > 0 {
             return Err(Rejection::TradingClosed(self.day));
         }
