@@ -42,6 +42,12 @@ impl House {
         Ok(self.replica.last())
     }
 
+    /// The entry after which the journal starts. A day that has ended changes only when this does,
+    /// which is by a [restore](Self::restore_from).
+    pub fn origin(&mut self) -> Result<Sequence, HostError> {
+        Ok(self.store.read()?.origin()?)
+    }
+
     /// Up to `most` of the days before today, the latest first. It reads the journal backwards,
     /// only as far as those days go, and does not need the books.
     pub fn past_days(&mut self, most: usize) -> Result<Vec<PastDay>, HostError> {

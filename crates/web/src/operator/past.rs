@@ -5,6 +5,7 @@ use std::sync::Arc;
 use maud::html;
 use twclear_host::House;
 use twclear_market::Day;
+use twclear_store::Sequence;
 
 use super::Office;
 use super::members::{Cover, cover_grid, covers};
@@ -16,6 +17,8 @@ const USUAL_DAYS: usize = 10;
 /// The last day that was opened, since that takes a replay of the journal.
 pub(super) struct ClosedDay {
     day: Day,
+    /// Of the journal that told it, which a restore replaces.
+    origin: Sequence,
     covers: Vec<Cover>,
 }
 
@@ -52,12 +55,14 @@ pub(super) fn page(office: &Office, visit: &Visit<'_>, day: &str) -> Result<Show
     let day: Day = day.parse().map_err(|_| visit.not_found())?;
     // One replay at a time, as each holds a whole day's books.
     let mut kept = lock(&office.closed_day);
-    let closed = match kept.clone().filter(|closed| closed.day == day) {
+    let mut house = House::open(&office.folder)?;
+    let origin = house.origin()?;
+    let closed = match kept.clone().filter(|closed| (closed.day, closed.origin) == (day, origin)) {
         Some(closed) => closed,
         None => {
-            let books = House::open(&office.folder)?.books_at_close(day)?;
+            let books = house.books_at_close(day)?;
             let covers = covers(&books.ok_or_else(|| visit.not_found())?)?;
-            kept.insert(Arc::new(ClosedDay { day, covers })).clone()
+            kept.insert(Arc::new(ClosedDay { day, origin, covers })).clone()
         }
     };
     let mut page = Page::new(visit.say(format!("At the close of {day}"), format!("{day} 結帳後")));

@@ -37,6 +37,7 @@ fn a_day_is_run_from_the_console_and_each_confirmed_step_runs_once() {
     assert_has(&cover, " 203,000.00 ");
 
     assert_eq!(market.member().call("0521", DAY_TRADE).send().status, 200);
+    market.site.ok("host backup H saved");
     // One page pressed four times, and a second that was opened on the same day.
     let [first, second] = [(); 2].map(|()| confirmed("next-day"));
     first.send_together(4);
@@ -56,6 +57,13 @@ fn a_day_is_run_from_the_console_and_each_confirmed_step_runs_once() {
         ["/days/2018-07-17", "/days/2018-07-13"].map(|path| login.get(path).status),
         [404; 2]
     );
+
+    // The day is put back, and ends otherwise.
+    market.site.ok("host restore H --from saved --replace");
+    assert_has(&login.get("/").words(), "Business day 2018-07-16");
+    market.site.import("cash", "reference,member,currency,amount\nC,F901000,TWD,9\n").assert_ok();
+    market.site.ok("host step H next-day");
+    assert_has(&login.get("/days/2018-07-16").words(), " 203,009.00 ");
 }
 
 #[test]
