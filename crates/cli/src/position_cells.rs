@@ -1,6 +1,6 @@
 //! The cells that `margin` and `reconcile` read alike in a file of positions.
 
-use twclear_market::{Price, Product, Right, Side};
+use twclear_market::{Price, Product, ProductCode, Products, Right, Side};
 use twclear_tables::read::{Cell, Column, Problem, Row, Table};
 
 pub(crate) const LONG: Column<'_> =
@@ -87,6 +87,12 @@ fn unsigned_lots<T: TryFrom<u64>>(cell: Cell<'_>) -> Result<T, Problem> {
 
 fn count<T: TryFrom<u64>>(cell: Cell<'_>, number: u64) -> Result<T, Problem> {
     T::try_from(number).map_err(|_| cell.problem("these are too many lots"))
+}
+
+/// The code of the product whose Chinese name the cell holds.
+pub(crate) fn product_named(cell: Cell<'_>, products: &Products) -> Option<ProductCode> {
+    let name = Some(cell.as_str()).filter(|name| !name.is_ascii())?;
+    products.named(name).map(|product| product.code)
 }
 
 /// `word` is in capitals.

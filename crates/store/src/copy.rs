@@ -1,15 +1,20 @@
 //! Copying a whole store, between any two databases.
 
+use crate::journal::INSERT_ENTRY;
 use crate::{Sequence, StoreError, Transaction};
 
-const SELECT_REQUESTS: &str = "SELECT member, number, request, reply FROM requests";
+/// How a table is read, and how it is written.
+type Table = (&'static str, &'static str);
 
-/// How each table is read and written. Numbers that only keep an order are given anew.
-const TABLES: [(&str, &str); 7] = [
-    (
-        "SELECT sequence, format, checksum, body FROM journal ORDER BY sequence",
-        "INSERT INTO journal (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)",
-    ),
+const REQUESTS: Table = (
+    "SELECT member, number, request, reply FROM requests",
+    "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)
+     ON CONFLICT (member, number) DO NOTHING",
+);
+
+/// Numbers that only keep an order are given anew.
+const TABLES: [Table; 7] = [
+    ("SELECT sequence, format, checksum, body FROM journal ORDER BY sequence", INSERT_ENTRY),
     (
         "SELECT sequence, format, checksum, body FROM snapshot ORDER BY part",
         "INSERT INTO snapshot (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)",
@@ -20,10 +25,7 @@ const TABLES: [(&str, &str); 7] = [
     ),
     ("SELECT public_key FROM revoked_keys", "INSERT INTO revoked_keys (public_key) VALUES (?1)"),
     ("SELECT digest FROM sign_ons ORDER BY id", "INSERT INTO sign_ons (digest) VALUES (?1)"),
-    (
-        SELECT_REQUESTS,
-        "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)",
-    ),
+    REQUESTS,
     (
         "SELECT member, number, repeated, broadcast FROM outbox ORDER BY ticket",
         "INSERT INTO outbox (member, number, repeated, broadcast) VALUES (?1, ?2, ?3, ?4)",
@@ -34,16 +36,20 @@ impl Transaction<'_> {
     /// Fills this store, which must be empty, with all that `source` holds, checksums and all.
     pub fn copy_from(&self, source: &Transaction<'_>) -> Result<(), StoreError> {
         self.check_is_empty()?;
-        TABLES.into_iter().try_for_each(|(select, insert)| {
-            source.for_each(select, &[], |row| self.execute(insert, row.0).map(drop))
-        })
+        TABLES.into_iter().try_for_each(|table| self.copy_table(table, source))
     }
 
     /// Adds the day's requests of `source`, with their replies, under the numbers that are free here.
     pub fn take_requests(&self, source: &Transaction<'_>) -> Result<(), StoreError> {
-        let insert = "INSERT INTO requests (member, number, request, reply) VALUES (?1, ?2, ?3, ?4)
-                      ON CONFLICT (member, number) DO NOTHING";
-        source.for_each(SELECT_REQUESTS, &[], |row| self.execute(insert, row.0).map(drop))
+        self.copy_table(REQUESTS, source)
+    }
+
+    fn copy_table(
+        &self,
+        (select, insert): Table,
+        source: &Transaction<'_>,
+    ) -> Result<(), StoreError> {
+        source.for_each(select, &[], |row| self.execute(insert, row.0).map(drop))
     }
 
     /// Checks that no host has been made in the store.

@@ -12,6 +12,9 @@ const SNAPSHOT_PART_BYTES: usize = 16 << 20;
 /// The entries asked for at a time. A reader that stops early is sent no more than these.
 const PAGE_ENTRIES: i64 = 16;
 
+pub(crate) const INSERT_ENTRY: &str =
+    "INSERT INTO journal (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)";
+
 /// Row 0 of a journal that has replaced another: its origin, in eight bytes, big-endian.
 const ORIGIN_FORMAT: Format = Format(1);
 
@@ -104,10 +107,9 @@ impl Transaction<'_> {
     pub fn replace_journal(&self, source: &Transaction<'_>) -> Result<Sequence, StoreError> {
         let (from, to) = (source.origin()?, self.last_entry()?);
         let insert = |entry: Blob<'_>| {
-            let insert =
-                "INSERT INTO journal (sequence, format, checksum, body) VALUES (?1, ?2, ?3, ?4)";
             let Blob { sequence, format, body } = entry;
-            self.execute(insert, values![sequence.0, format.0, entry.checksum(), body]).map(drop)
+            self.execute(INSERT_ENTRY, values![sequence.0, format.0, entry.checksum(), body])
+                .map(drop)
         };
         self.execute("DELETE FROM journal", &[])?;
         self.execute("DELETE FROM snapshot", &[])?;

@@ -148,9 +148,8 @@ impl<'a, C: Copy> Reading<'a, C> {
         strikes: Strikes,
         problems: &mut Problems,
     ) -> Option<Named> {
-        let name = Some(product.as_str()).filter(|name| !name.is_ascii());
-        let code = match name.and_then(|name| self.products.named(name)) {
-            Some(named) => Some(named.code.to_string()),
+        let code = match position_cells::product_named(product, self.products) {
+            Some(code) => Some(code.to_string()),
             None => problems.keep(product.code()).map(Into::into),
         };
         let period = |text: &str| naming::period(text).ok_or_else(|| month.problem(MONTH_FORMS));

@@ -65,10 +65,8 @@ impl SeriesReader {
     }
 
     fn code(&self, cell: Cell<'_>) -> Result<ProductCode, Problem> {
-        if let Some(product) =
-            Some(cell.as_str()).filter(|it| !it.is_ascii()).and_then(|it| self.0.named(it))
-        {
-            return Ok(product.code);
+        if let Some(code) = position_cells::product_named(cell, &self.0) {
+            return Ok(code);
         }
         let code = cell.code()?.parse().map_err(|cause| cell.problem(cause))?;
         Ok(self.0.resolve(code).map_or(code, |(_, on_the_wire)| on_the_wire))
