@@ -62,7 +62,8 @@ fn a_clerk_logs_in_adjusts_a_day_trade_and_sees_a_call_arrive() {
 
     browser.open(&format!("{}/tads", market.gateway.console));
     browser.run(DROP, json!(["limits.txt", format!("0901{}00X\r\n", "0".repeat(216))]));
-    browser.await_text("main", "limits.txt");
+    // The name alone shows while the file is still being sent, before the page moves on.
+    browser.await_text("main", "limits.txt：正確資料");
 
     // The operator comes by the kind of link that the demo prints, and imports a file.
     browser.open(&format!("{}/login#token={}", market.host.console, market.operator().token));
