@@ -32,7 +32,7 @@ pub fn markdown_of_codes(codes: &[ReplyCode]) -> String {
     text
 }
 
-/// The pages of the manual's message reference, by their paths under `docs`.
+/// The pages of the manual's message reference, by their paths under `docs/reference`.
 pub fn manual() -> Vec<(PathBuf, String)> {
     let mut classes = BTreeMap::<String, Vec<Subject>>::new();
     for transaction in catalog::transactions() {
@@ -59,8 +59,8 @@ fn index() -> String {
     let mut text = "# Message reference\n\n\
         Every transaction, with its records field by field. Any request may also be answered by\n\
         [the refusal, E99](messages/refusal.md), with a [reply code](messages/codes.md).\n\
-        [Records](records.md) explains the pictures, and [Transactions](transactions.md) says which\n\
-        the host serves.\n\n\
+        [Records](records.md) explains the pictures, and [Transactions](../rules/transactions.md)\n\
+        says which the host serves.\n\n\
         | code | messages | role | title | 名稱 |\n| --- | --- | --- | --- | --- |\n"
         .to_owned();
     for it in catalog::transactions() {

@@ -1,5 +1,5 @@
 //! What a query for one account costs among 200,000 accounts, against its cost among 200.
-//! `docs/benchmarks.md` has the method.
+//! `docs/internals/benchmarks.md` has the method.
 #![allow(clippy::float_arithmetic, reason = "ratios of times, not money")]
 
 use std::fmt::Write;

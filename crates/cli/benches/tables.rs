@@ -1,4 +1,4 @@
-//! How the time and the memory that a table takes grow with its rows. `docs/benchmarks.md` has the
+//! How the time and the memory that a table takes grow with its rows. `docs/internals/benchmarks.md` has the
 //! method.
 #![allow(clippy::float_arithmetic, reason = "ratios of times, not money")]
 

@@ -25,7 +25,7 @@ A scenario sets up a market, sends requests and says what should come back:
   send 0501 account=0000017
   expect row product=FITX long=5
 
-docs/scenario-language.md has the whole language."
+docs/host/scenario-language.md has the whole language."
 )]
 pub(crate) struct Scenario {
     /// Scenarios, or folders in which to run every *.scenario.

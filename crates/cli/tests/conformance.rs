@@ -7,7 +7,7 @@ use std::process::Command;
 
 /// The codes in the first column of the manual's last table, which says why each cannot occur.
 fn explained_codes(root: &Path) -> BTreeSet<String> {
-    let manual = std::fs::read_to_string(root.join("docs/transactions.md")).unwrap();
+    let manual = std::fs::read_to_string(root.join("docs/rules/transactions.md")).unwrap();
     let (_, table) = manual.split_once("## Codes that cannot occur").unwrap();
     let cells = table.lines().filter_map(|line| line.split('|').nth(1));
     let codes = cells.flat_map(|cell| cell.split(',')).map(str::trim);

@@ -1,7 +1,7 @@
 //! Every point that the specification leaves open, and how we read it.
 //!
 //! None of these readings has been tried against the exchange. They are kept together so that a
-//! member with a real line can correct one quickly; `docs/readings.md` lists them in prose.
+//! member with a real line can correct one quickly; `docs/rules/readings.md` lists them in prose.
 
 use std::net::{IpAddr, Ipv4Addr};
 use std::time::Duration;

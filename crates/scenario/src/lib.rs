@@ -1,7 +1,7 @@
 //! Plain-text scenarios, run against a throwaway host over MTS.
 //!
 //! A scenario sets up a market, runs steps, sends requests by field name and states the rows or the
-//! code that it expects. `docs/scenario-language.md` describes the language.
+//! code that it expects. `docs/host/scenario-language.md` describes the language.
 //!
 //! ```no_run
 //! use std::ops::ControlFlow;

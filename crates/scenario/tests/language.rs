@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use twclear_record::cp950;
 use twclear_scenario::{Fault, Suite};
 
-const MANUAL: &str = include_str!("../../../docs/scenarios.md");
+const MANUAL: &str = include_str!("../../../docs/host/scenarios.md");
 const MARKET: &str = include_str!("../../../scenarios/market.fragment");
 
 /// Two lines, after which 0000017 is long 5 and 0000020 long 2, and F901000 is signed on.

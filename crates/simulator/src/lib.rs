@@ -2,7 +2,7 @@
 //!
 //! The promise is that a request which a gateway has accepted runs at most once, in its turn and on
 //! the day for which it was made, and that its sender is told the truth about it. One seed decides
-//! a whole run: the work, the faults, every delay and every byte. `docs/simulator.md` lists the
+//! a whole run: the work, the faults, every delay and every byte. `docs/internals/simulator.md` lists the
 //! faults and the checks.
 //!
 //! ```

@@ -1,5 +1,5 @@
 //! Portfolio margin beside `marginism`, on the same portfolios in one run.
-//! `docs/benchmarks.md` has the method.
+//! `docs/internals/benchmarks.md` has the method.
 #![allow(clippy::float_arithmetic, reason = "ratios of times, not money")]
 
 mod market;

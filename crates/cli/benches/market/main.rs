@@ -1,5 +1,5 @@
 //! A whole market's day, at the exchange's size and at ten times that, beside `sqlite3 .import`.
-//! `docs/benchmarks.md` has the method.
+//! `docs/internals/benchmarks.md` has the method.
 #![allow(clippy::float_arithmetic, reason = "ratios of times, not money")]
 
 mod day;

@@ -1,4 +1,4 @@
-//! Requests over MTS against two yardsticks measured in the same run. `docs/benchmarks.md` has the
+//! Requests over MTS against two yardsticks measured in the same run. `docs/internals/benchmarks.md` has the
 //! method. Name `latency` or `throughput` after `--` to run only that part.
 #![allow(clippy::float_arithmetic, reason = "ratios of times, not money")]
 

@@ -17,7 +17,7 @@ fn market() -> Site {
 fn every_kind_of_file_about_securities_has_a_sample_that_a_scenario_imports() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let read = |name: &str| std::fs::read_to_string(root.join(name)).unwrap();
-    let (manual, scenario) = (read("docs/delivery.md"), read("scenarios/samples.scenario"));
+    let (manual, scenario) = (read("docs/rules/delivery.md"), read("scenarios/samples.scenario"));
     let kinds =
         twclear_host::ImportKind::ALL.iter().filter(|it| manual.contains(&format!("\n| `{it}` |")));
     assert_eq!(

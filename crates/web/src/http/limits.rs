@@ -1,4 +1,4 @@
-//! Every limit of the HTTP server. `docs/limits.md` states them.
+//! Every limit of the HTTP server. `docs/reference/limits.md` states them.
 
 use std::time::Duration;
 

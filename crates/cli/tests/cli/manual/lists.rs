@@ -6,7 +6,7 @@ use super::page::{Page, entries, pages};
 use super::stage::Stage;
 use crate::site::Site;
 
-const LISTS: &str = "docs/commands.md";
+const LISTS: &str = "docs/reference/commands.md";
 
 /// The help of each command below `parent`, by a name such as `host serve`.
 fn helps(site: &Site, parent: &str) -> BTreeMap<String, String> {

@@ -1,5 +1,5 @@
 //! The manual is true: its examples run, its links lead somewhere, and its lists are whole.
-//! `docs/development.md` says how to write a page for these tests.
+//! `docs/internals/development.md` says how to write a page for these tests.
 
 mod examples;
 mod links;

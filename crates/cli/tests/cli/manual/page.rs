@@ -29,11 +29,17 @@ pub(super) fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
+fn files_under(path: PathBuf) -> Vec<PathBuf> {
+    if path.is_dir() {
+        entries(&path).into_iter().flat_map(files_under).collect()
+    } else {
+        vec![path]
+    }
+}
+
 pub(super) fn pages() -> Vec<Page> {
-    let docs = entries(&root().join("docs"));
-    let below = docs.iter().filter(|it| it.is_dir()).flat_map(|it| entries(it)).collect();
     let others = ["README.md", "README.zh-TW.md", "samples/README.md"].map(|it| root().join(it));
-    let paths = [others.to_vec(), docs, below].concat().into_iter();
+    let paths = others.into_iter().chain(files_under(root().join("docs")));
     paths.filter(|it| it.extension().is_some_and(|it| it == "md")).map(Page::read).collect()
 }
 

@@ -1,4 +1,4 @@
-//! The example of `docs/rust.md`, word for word, and the test that runs it.
+//! The example of `docs/member/rust.md`, word for word, and the test that runs it.
 
 use std::error::Error;
 use std::path::Path;
@@ -28,7 +28,7 @@ fn ask(folder: &Path) -> Result<(), Box<dyn Error>> {
 
 #[test]
 fn the_example_is_the_manual_s_and_runs() {
-    let page = super::page::Page::read("docs/rust.md");
+    let page = super::page::Page::read("docs/member/rust.md");
     assert!(include_str!("rust_example.rs").contains(&page.blocks[0].body));
     ask(&super::stage::Stage::for_page(&page, None).site.path("M")).unwrap();
 }

@@ -10,7 +10,7 @@ use super::page::{Page, entries, root};
 use crate::postgresql::Postgresql;
 use crate::site::{Serving, Site};
 
-const WALK_THROUGH: &str = "docs/connecting.md";
+const WALK_THROUGH: &str = "docs/member/connecting.md";
 const SERVE: &str = "twclear host serve H --listen 127.0.0.1:7100 &";
 pub(super) const DATABASES: &str = "postgres://twclear@localhost/";
 
