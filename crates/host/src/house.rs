@@ -106,8 +106,7 @@ impl House {
             None => Ok(books.decide(Command::Step(step))?),
         };
         let (mut decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
-            let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-            let time = TimeOfDay::at_unix_seconds(now.as_secs());
+            let time = TimeOfDay::at_unix_seconds(unix_seconds());
             let calls = (step == Step::Mark).then(|| call_members(books, transaction, time));
             Ok((books.day(), calls.transpose()?))
         })?;
@@ -200,4 +199,8 @@ impl House {
         self.replica.catch_up(&transaction)?;
         Ok(Change { transaction, replica: &mut self.replica })
     }
+}
+
+pub(crate) fn unix_seconds() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs()
 }

@@ -14,12 +14,22 @@ use crate::Invalid;
 /// through the calendar cannot fail.
 const YEARS: std::ops::RangeInclusive<i16> = 1990..=2999;
 
+/// Taiwan has kept UTC+8 all year since 1980, so no zone database is needed.
+const OFFSET_SECONDS: u64 = 8 * 3600;
+
 /// A day in Taipei.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "(i16, i8, i8)", try_from = "(i16, i8, i8)")]
 pub struct Day(Date);
 
 impl Day {
+    /// The date in Taipei this many seconds after the start of 1970 in Greenwich.
+    #[doc(hidden)]
+    pub fn at_unix_seconds(seconds: u64) -> Self {
+        let days = i16::try_from(seconds.saturating_add(OFFSET_SECONDS) / 86_400);
+        Self(Date::constant(1970, 1, 1)).plus_days(days.unwrap_or(i16::MAX))
+    }
+
     /// The day as a calendar date.
     pub const fn date(self) -> Date {
         self.0
@@ -111,8 +121,6 @@ pub struct TimeOfDay([i8; 3]);
 impl TimeOfDay {
     /// The time on a clock in Taipei this many seconds after the start of 1970 in Greenwich.
     pub fn at_unix_seconds(seconds: u64) -> Self {
-        // Taiwan has kept UTC+8 all year since 1980, so no zone database is needed.
-        const OFFSET_SECONDS: u64 = 8 * 3600;
         let seconds = (seconds % 86_400 + OFFSET_SECONDS) % 86_400;
         let parts = [seconds / 3600, seconds / 60 % 60, seconds % 60];
         Self(parts.map(|part| i8::try_from(part).unwrap_or_default()))
@@ -271,6 +279,8 @@ mod tests {
         // 2018-07-16 01:00:00 in Greenwich.
         assert_eq!(TimeOfDay::at_unix_seconds(1_531_702_800).to_string(), "09:00:00");
         assert_eq!(TimeOfDay::at_unix_seconds(16 * 3600 + 61).to_string(), "00:01:01");
+        assert_eq!(Day::at_unix_seconds(1_531_702_800 - 9 * 3600), day("2018-07-16"));
+        assert_eq!(Day::at_unix_seconds(1_531_702_799 - 9 * 3600), day("2018-07-15"));
     }
 
     #[test]

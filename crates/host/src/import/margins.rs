@@ -6,7 +6,7 @@ use twclear_market::{Class, Money, Product, Rate};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, DATE, Named, PRODUCT, one_of};
-use super::{Importer, Sheet, Skip};
+use super::{Importer, Sheet};
 
 const COMPONENTS: [(&[&str], Component); 3] =
     [(&["A", "A值"], Component::A), (&["B", "B值"], Component::B), (&["C", "C值"], Component::C)];
@@ -44,7 +44,7 @@ impl Importer for Margins {
         } else {
             let (name, component) = split_name(&text);
             let Some(product) = products.named(name) else {
-                return sheet.skip(Skip::UnknownProduct);
+                return sheet.skip_unknown(name);
             };
             (product, component)
         };

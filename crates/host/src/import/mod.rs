@@ -3,6 +3,7 @@
 mod cash;
 pub(crate) mod cells;
 mod delivery;
+mod holidays;
 mod kind;
 mod margins;
 mod news;
@@ -14,15 +15,21 @@ mod report;
 mod trades;
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::Path;
 
-use twclear_clearing::{Books, Cause, Command, Field, Rejection, RowFault, Venue};
-use twclear_market::Day;
+use twclear_clearing::{
+    Books, Cause, Command, Decision, Field, Misfit, Rejection, RowFault, Venue,
+};
+use twclear_market::{Day, Products, listed_products};
+use twclear_store::StoreError;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
 use self::delivery::{movements, terms};
 pub use self::kind::{ImportKind, UnknownKind};
+pub(crate) use self::report::UnknownProducts;
 pub use self::report::{ImportOptions, ImportReport, Progress, Skip};
+use crate::house::unix_seconds;
 use crate::{HostError, House};
 
 /// How the rows of one kind of file become a command.
@@ -56,6 +63,7 @@ struct Taken<T> {
     items: Vec<T>,
     places: Vec<Place>,
     skipped: BTreeMap<Skip, usize>,
+    unknown: UnknownProducts,
     notices: Vec<String>,
 }
 
@@ -74,6 +82,12 @@ impl<T> Sheet<'_, T> {
     fn skip(&mut self, why: Skip) {
         *self.taken.skipped.entry(why).or_default() += 1;
     }
+
+    /// Passes over a row for its product, week or strike, which a notice then names.
+    fn skip_unknown(&mut self, name: impl Display) {
+        self.skip(Skip::UnknownProduct);
+        self.taken.unknown.add(name);
+    }
 }
 
 impl House {
@@ -90,7 +104,7 @@ impl House {
             ImportKind::Firms => self.run(parties::Firms, &files, options),
             ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
             ImportKind::Products => self.run(products::Products::default(), &files, options),
-            ImportKind::Holidays => self.run(products::Holidays, &files, options),
+            ImportKind::Holidays => self.run(holidays::Holidays, &files, options),
             ImportKind::Margins => self.run(margins::Margins, &files, options),
             ImportKind::Trades => self.run(trades::Trades(Venue::Taifex), &files, options),
             ImportKind::Prices => self.run(prices::Prices, &files, options),
@@ -120,6 +134,58 @@ impl House {
             ImportKind::Span => self.import_parameters(&files),
         }
     }
+}
+
+/// The built-in products with those of these files of products, as a new host would know them
+/// today, and the notices of reading the files.
+#[doc(hidden)]
+pub fn products_with(files: &[impl AsRef<Path>]) -> Result<(Products, Vec<String>), HostError> {
+    let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
+    let mut books = Books::open(Day::at_unix_seconds(unix_seconds()));
+    books.keep(|books| Ok(books.decide(Command::ListProducts(listed_products()))?))?;
+    let report = books.run(products::Products::default(), &files, ImportOptions::default())?;
+    Ok((books.products().clone(), report.notices))
+}
+
+impl Keeper for House {
+    fn kept(&mut self) -> Result<&Books, HostError> {
+        self.books()
+    }
+
+    fn keep(
+        &mut self,
+        decide: impl Fn(&Books) -> Result<Decision, HostError>,
+    ) -> Result<Decision, HostError> {
+        Ok(self.carry_out(decide, |_, _| Ok(()))?.0)
+    }
+}
+
+/// Books that no journal stands behind.
+impl Keeper for Books {
+    fn kept(&mut self) -> Result<&Books, HostError> {
+        Ok(self)
+    }
+
+    fn keep(
+        &mut self,
+        decide: impl Fn(&Books) -> Result<Decision, HostError>,
+    ) -> Result<Decision, HostError> {
+        let mut decision = decide(self)?;
+        let misfit = |cause: Misfit| StoreError::Damaged(cause.to_string());
+        decision.events.drain(..).try_for_each(|event| self.apply(event)).map_err(misfit)?;
+        Ok(decision)
+    }
+}
+
+/// What files are imported into.
+trait Keeper {
+    fn kept(&mut self) -> Result<&Books, HostError>;
+
+    /// Records a decision, which comes back without its events.
+    fn keep(
+        &mut self,
+        decide: impl Fn(&Books) -> Result<Decision, HostError>,
+    ) -> Result<Decision, HostError>;
 
     fn run<I: Importer>(
         &mut self,
@@ -127,10 +193,10 @@ impl House {
         files: &[&Path],
         options: ImportOptions<'_>,
     ) -> Result<ImportReport, HostError> {
-        let books = self.books()?;
+        let books = self.kept()?;
         let (day, mut problems) = (books.day(), Problems::new());
-        let (items, places, skipped, notices) = Default::default();
-        let mut taken = Taken { items, places, skipped, notices };
+        let (items, places, skipped, unknown, notices) = Default::default();
+        let mut taken = Taken { items, places, skipped, unknown, notices };
         let current = std::cell::Cell::new(Path::new(""));
         let mut reader = Reader::new(I::SCHEMAS).on_progress(|done, total| {
             options.report(Progress::Reading { file: current.get(), done, total });
@@ -146,7 +212,8 @@ impl House {
             });
         }
 
-        let Taken { items, places, skipped, mut notices } = taken;
+        let Taken { items, places, skipped, unknown, mut notices } = taken;
+        notices.extend(unknown.notice());
         let rows = items.len();
         let command = importer.command(items);
         let place = |faults, problems| place_faults(faults, &reader, &places, I::SCHEMAS, problems);
@@ -171,7 +238,7 @@ impl House {
             }
             Ok(books.consider(&command)?)
         };
-        let (decision, ()) = match self.carry_out(decide, |_, _| Ok(())) {
+        let decision = match self.keep(decide) {
             Err(HostError::Rejected(Rejection::Rows(faults))) => {
                 return Err(place(faults, problems));
             }

@@ -35,7 +35,7 @@ impl Importer for Prices {
         let [_, product, month, right, strike, price, session] = row.cells();
         let Some(code) = sheet.keep(product.code()) else { return };
         let Some(named) = Named::find(sheet.books.products(), &code) else {
-            return sheet.skip(Skip::UnknownProduct);
+            return sheet.skip_unknown(&code);
         };
         // In a file of the operator's own, a missing price is a mistake.
         let is_report = REPORT_COLUMNS.iter().any(|column| sheet.columns[*column]);
@@ -55,7 +55,7 @@ impl Importer for Prices {
             }
             Some(Some(month)) => {
                 let Some(contract) = named.contract(month) else {
-                    return sheet.skip(Skip::UnknownProduct);
+                    return sheet.skip_unknown(format_args!("{code} {}", row.cell(2).as_str()));
                 };
                 let series =
                     cells::series(named.product, contract, [right, strike], sheet.problems);
@@ -63,7 +63,7 @@ impl Importer for Prices {
                 if is_report
                     && strike.is_some_and(|it| named.product.strike_digits(it.price).is_none())
                 {
-                    return sheet.skip(Skip::UnknownProduct);
+                    return sheet.skip_unknown(format_args!("{code} at {}", row.cell(4).as_str()));
                 }
                 series.map(PriceOf::Series)
             }
@@ -113,13 +113,13 @@ impl Importer for FinalPrices {
         let find = |code: &str| Named::find(sheet.books.products(), code.trim());
         let named: Vec<_> = codes.split('/').filter_map(find).collect();
         if named.is_empty() {
-            return sheet.skip(Skip::UnknownProduct);
+            return sheet.skip_unknown(&codes);
         }
         let parsed = (sheet.keep(cells::month(month)), sheet.keep(cells::price(price)));
         let (Some(month), Some(price)) = parsed else { return };
         let contracts: Vec<_> = named.iter().filter_map(|named| named.contract(month)).collect();
         if contracts.is_empty() {
-            sheet.skip(Skip::UnknownProduct);
+            sheet.skip_unknown(format_args!("{codes} {}", row.cell(2).as_str()));
         }
         for contract in contracts {
             sheet.take(row, Priced { of: PriceOf::Final(contract), price });

@@ -1,7 +1,7 @@
-//! Files of products and of holidays.
+//! Files of products.
 
 use twclear_clearing::Command;
-use twclear_market::{Class, Day, Expiry, Kind, Money, Product, ProductCode, Round};
+use twclear_market::{Class, Expiry, Kind, Money, Product, ProductCode, Round};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, PRODUCT, one_of};
@@ -195,23 +195,4 @@ fn whole(cell: Cell<'_>) -> Result<u32, Problem> {
 fn strike_decimals(cell: Cell<'_>) -> Result<u8, Problem> {
     let places = u8::try_from(cell.integer()?).ok().filter(|places| *places <= 4);
     places.ok_or_else(|| cell.problem("a strike has 0 to 4 decimals"))
-}
-
-pub(super) struct Holidays;
-
-impl Importer for Holidays {
-    type Item = Day;
-
-    const SCHEMAS: &[Schema<'static>] =
-        &[Schema::new("holidays", &[Column::required("date", &["日期", "休市日期"])])];
-
-    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Day>) {
-        if let Some(day) = sheet.keep(cells::day(row.cell(0))) {
-            sheet.take(row, day);
-        }
-    }
-
-    fn command(&self, days: Vec<Day>) -> Command {
-        Command::AddHolidays(days)
-    }
 }

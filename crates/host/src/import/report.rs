@@ -1,5 +1,6 @@
 //! What an import is told, and what it tells.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
@@ -91,5 +92,21 @@ impl fmt::Display for Skip {
             Self::NoPrice => "without a settlement price (after hours, spreads)",
             Self::ZeroPrice => "with a price of 0, as on a series' last day",
         })
+    }
+}
+
+/// The products that rows were passed over for.
+#[derive(Debug, Default)]
+pub(crate) struct UnknownProducts(BTreeSet<String>);
+
+impl UnknownProducts {
+    pub(crate) fn add(&mut self, name: impl fmt::Display) {
+        self.0.insert(name.to_string());
+    }
+
+    /// A line that names them all, if there are any.
+    pub(crate) fn notice(&self) -> Option<String> {
+        let names: Vec<_> = self.0.iter().map(String::as_str).collect();
+        (!names.is_empty()).then(|| format!("unknown products (不明商品): {}", names.join(", ")))
     }
 }
