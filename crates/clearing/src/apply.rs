@@ -44,6 +44,15 @@ impl Books {
     pub fn apply(&mut self, event: Event) -> Result<(), Misfit> {
         match event {
             Event::Opened(_) => return Err(Misfit::Reopened),
+            Event::FormerProductsListed(former) => {
+                let products: Vec<_> = former.into_iter().map(Into::into).collect();
+                // A host's first products were the built-in ones of its time.
+                if self.listing.is_empty() {
+                    self.listing.clone_from(&products);
+                }
+                self.apply(Event::ProductsListed(products))?;
+            }
+            Event::ListingTaken(products) => self.listing = products,
             Event::ProductsListed(products) => {
                 products.into_iter().try_for_each(|product| self.products.insert(product))?;
             }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use twclear_margin::MarginTable;
 use twclear_margin::portfolio::Parameters;
 use twclear_market::{
-    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Price, Product, Products,
-    Round, Series,
+    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Price, Product,
+    ProductCode, Products, Round, Series,
 };
 
 use crate::bulletin::Bulletin;
@@ -69,6 +69,8 @@ pub struct Books {
     pub(crate) stage: Stage,
     pub(crate) calendar: Calendar,
     pub(crate) products: Products,
+    /// The built-in products as the books last took them, which tells their terms from the user's.
+    pub(crate) listing: Vec<Product>,
     pub(crate) margins: MarginTable,
     pub(crate) bulletin: Bulletin,
     pub(crate) checks_account_digits: bool,
@@ -110,6 +112,7 @@ impl Books {
             stage: Stage::Trading,
             calendar: Calendar::default(),
             products: Products::default(),
+            listing: Vec::new(),
             margins: MarginTable::default(),
             bulletin: Bulletin::default(),
             checks_account_digits: true,
@@ -221,8 +224,15 @@ impl Books {
             || (by_calendar && self.prices.get(PriceOf::Final(contract)).is_none())
     }
 
+    /// The days on which the exchange is open.
+    pub fn calendar(&self) -> &Calendar {
+        &self.calendar
+    }
+
+    /// The day by which the contract must have its final price, if a rule gives one for certain.
     pub(crate) fn last_day(&self, product: &Product, contract: Contract) -> Option<Day> {
-        product.nominal_last_day(contract).map(|day| self.calendar.open_from(day))
+        let ending = product.ending(contract, &self.calendar)?;
+        ending.is_certain.then_some(ending.settlement)
     }
 
     pub(crate) fn is_long_past(&self, contract: Contract) -> bool {
@@ -242,5 +252,11 @@ impl Books {
         // `collect` would first copy and sort a million rows, to keep a few hundred.
         held.extend(self.all_positions().map(|(_, series, _)| series.contract));
         held
+    }
+
+    /// The products of those contracts.
+    pub(crate) fn held_products(&self) -> BTreeSet<ProductCode> {
+        let held = self.held_contracts().into_iter();
+        held.filter_map(|it| self.products.get(it.product)).map(|product| product.code).collect()
     }
 }

@@ -103,6 +103,8 @@ pub enum Notice {
     Called(Purse, Money),
     /// For want of a rate, offshore investors' portfolio margin stays in TWD.
     OffshoreWithoutRate,
+    /// A product that is now built in keeps the other terms that its user gave it.
+    OwnTerms(ProductCode),
 }
 
 impl fmt::Display for Notice {
@@ -126,6 +128,11 @@ impl fmt::Display for Notice {
             }
             Self::OffshoreWithoutRate => formatter.write_str(
                 "there is no USD/TWD rate, so the portfolio margin of offshore investors stays in TWD",
+            ),
+            Self::OwnTerms(product) => write!(
+                formatter,
+                "{product} is now built in with other terms, and keeps those that it had here; \
+                 compare them with a new host's by `host export DIR products`"
             ),
             Self::OneSided(series) => write!(
                 formatter,

@@ -141,7 +141,7 @@ impl Books {
         own.try_for_each(|((_, kind), amount)| bill.add(*kind, *amount)).map(|()| bill)
     }
 
-    /// A member's fees of the previous business day by product, each in the product's currency.
+    /// A member's fees of the previous business day by product, each in the currency that it is due in.
     pub fn previous_bills_by_product(
         &self,
         member: MemberId,

@@ -15,6 +15,7 @@ use twclear_market::{
 };
 
 use crate::delivery::DeliveryEvent;
+use crate::former::FormerProduct;
 use crate::{
     BookedTrade, Combination, CombinationChange, Conversion, DeliveryAccount, Fees, Firm, Gains,
     Levy, Margins, NewAccount, News, Payment, Position, Purse, Registration, RoundResult, Tax,
@@ -26,8 +27,9 @@ use crate::{
 pub enum Event {
     /// The first business day began. This is a journal's first event, and only that.
     Opened(Day),
-    /// Products were added or their terms changed.
-    ProductsListed(Vec<Product>),
+    /// [`ProductsListed`](Self::ProductsListed), as it was first written.
+    #[doc(hidden)]
+    FormerProductsListed(Vec<FormerProduct>),
     /// Firms were added or changed.
     FirmsListed(Vec<Firm>),
     /// Accounts were opened or their holders' details changed.
@@ -89,6 +91,10 @@ pub enum Event {
     RoundReported(Round, Vec<RoundResult>),
     /// The books of exercise, delivery and collateral changed.
     Delivery(DeliveryEvent),
+    /// Products were added or their terms changed.
+    ProductsListed(Vec<Product>),
+    /// The books' products were brought up to these built-in ones.
+    ListingTaken(Vec<Product>),
 }
 
 /// A row of the margin table.

@@ -16,6 +16,7 @@ mod decide;
 pub mod delivery;
 mod dues;
 mod event;
+mod former;
 mod funds;
 mod ledger;
 mod lists;

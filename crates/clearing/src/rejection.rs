@@ -80,6 +80,9 @@ pub enum Lack {
     /// A pledged bond's value cannot be put into TWD.
     #[error("a reference rate from {0} to {1}, for pledged bonds")]
     CollateralRate(Currency, Currency),
+    /// A product's gains and margin cannot be put into the US dollars that they count in.
+    #[error("a reference rate between USD and {0}, whose products count in US dollars")]
+    DollarRate(Currency),
 }
 
 /// A series that has no portfolio margin.
@@ -195,7 +198,7 @@ pub enum Cause {
     Clash(ProductClash),
     #[error("its multiplier must be above zero, and its tax and fee not below")]
     BadTerms,
-    #[error("it has positions, so its kind, currency, size, strikes, round and expiry must stay")]
+    #[error("it has positions, so its kind, currency, size, strikes and round must stay")]
     ProductInUse,
     #[error("it is a future, which has no right or strike")]
     NotAnOption,
@@ -240,7 +243,7 @@ pub enum Cause {
     NoticeForm,
     #[error("it is no listed stock future")]
     NoStockFuture,
-    #[error("products are priced in TWD, USD and CNY only")]
+    #[error("products are priced in TWD, USD, CNY and JPY only")]
     NotCleared,
     #[error("it is later than today")]
     InTheFuture,
@@ -266,4 +269,8 @@ pub enum Cause {
     FarFromReference(Currency, Rate, Currency),
     #[error(transparent)]
     Delivery(DeliveryCause),
+    #[error("a fee is charged in TWD, or in its product's currency")]
+    FeeCurrency,
+    #[error("a later multiplier must divide the one before it, so that open lots can be split")]
+    UnevenSize,
 }

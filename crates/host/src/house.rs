@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Step};
-use twclear_market::{Day, TimeOfDay, listed_products};
+use twclear_market::{Day, TimeOfDay};
 
 use twclear_store::{PostgresUrl, Sequence, Store, StoreError, Transaction};
 
@@ -72,7 +72,7 @@ impl House {
         let key = folder.key(KeySlot::Current)?;
         folder.publish_key(&key.map_or_else(|| folder.make_key(KeySlot::Current), Ok)?)?;
 
-        let events = [Event::Opened(day), Event::ProductsListed(listed_products())];
+        let events = [Event::Opened(day)].into_iter().chain(Books::open(day).take_listing().events);
         folder.create_store(url, |transaction| Replica::default().record(transaction, events))?;
         Self::open(path)
     }
@@ -88,6 +88,15 @@ impl House {
         Ok(self.replica.catch_up(&self.store.read()?)?)
     }
 
+    /// Brings a host that an earlier release made up to this one's built-in products, and keeps
+    /// every term that its user set. Imports, steps and serving do this first.
+    pub fn update_products(&mut self) -> Result<Vec<Notice>, HostError> {
+        if !self.books()?.lacks_listing() {
+            return Ok(Vec::new());
+        }
+        Ok(self.carry_out(|books| Ok(books.take_listing()), |_, _| Ok(()))?.0.notices)
+    }
+
     /// Runs a step of the day, after any earlier one that is still due. A step that has already
     /// run does nothing. A mark also broadcasts a margin call to each member that is short.
     pub fn step(&mut self, step: Step) -> Result<Vec<Notice>, HostError> {
@@ -101,20 +110,21 @@ impl House {
     }
 
     fn run_step(&mut self, step: Step, on: Option<Day>) -> Result<Vec<Notice>, HostError> {
+        let mut notices = self.update_products()?;
         let decide = |books: &Books| match on.filter(|day| *day != books.day()) {
             Some(meant) => Err(HostError::AnotherDay(meant, books.day())),
             None => Ok(books.decide(Command::Step(step))?),
         };
-        let (mut decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
+        let (decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
             let time = TimeOfDay::at_unix_seconds(unix_seconds());
             let calls = (step == Step::Mark).then(|| call_members(books, transaction, time));
             Ok((books.day(), calls.transpose()?))
         })?;
-        decision.notices.extend(calls.into_iter().flatten());
+        notices.extend(decision.notices.into_iter().chain(calls.into_iter().flatten()));
         if let Step::NextDay(_) = step {
             self.await_turnover(|served| served >= day.number());
         }
-        Ok(decision.notices)
+        Ok(notices)
     }
 
     /// Returns once every serving host has ended the sessions of the old day, and serves one whose

@@ -9,7 +9,7 @@ use crate::entry;
 
 /// [`Books`] in postcard. A snapshot only saves time: one of another format is passed over, and the
 /// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
-const SNAPSHOT_FORMAT: Format = Format(2);
+const SNAPSHOT_FORMAT: Format = Format(3);
 
 #[derive(Default)]
 pub(crate) struct Replica {

@@ -67,7 +67,7 @@ impl MarginTable {
         let (larger, smaller) =
             if dearer(&one) >= dearer(&other) { (one, other) } else { (other, one) };
         // A table from before the C value was brought in has no row for it.
-        let surcharge = match self.get(one.product.code, Component::C).filter(|_| pays_c) {
+        let surcharge = match self.of(one.product, Component::C).filter(|_| pays_c) {
             Some(charge) => charge.on(level, || underlying_value(&one))?,
             None => Money::ZERO,
         };
@@ -77,8 +77,7 @@ impl MarginTable {
     fn time_spread(&self, long: Leg<'_>, short: Leg<'_>) -> Result<Money, LotError> {
         let options = long.product;
         let future = options.future.unwrap_or(options.code);
-        let base = match (self.get(options.code, Component::A), self.get(future, Component::Future))
-        {
+        let base = match (self.of(options, Component::A), self.get(future, Component::Future)) {
             (Some(Charge::Rate(_)), _) | (_, Some(Charge::Rate(_))) => underlying_value(&long)?,
             (_, Some(Charge::Amount(amounts))) => amounts.clearing,
             (_, None) => return Err(LotError::NoRow(future, Component::Future)),
@@ -109,5 +108,5 @@ fn at_risk((long, short): (Strike, Strike)) -> Price {
 
 fn underlying_value(leg: &Leg<'_>) -> Result<Money, LotError> {
     let underlying = leg.quote.underlying.ok_or(LotError::NoUnderlying(leg.product.code))?;
-    Ok(leg.product.lot_value(underlying)?)
+    Ok(leg.product.lot_value(leg.product.on_strike_scale(underlying)?)?)
 }

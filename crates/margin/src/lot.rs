@@ -57,7 +57,7 @@ impl MarginTable {
         level: Level,
     ) -> Result<LotMargin, LotError> {
         let charge = |component, price| {
-            let row = self.get(product.code, component);
+            let row = self.of(product, component);
             let row = row.ok_or(LotError::NoRow(product.code, component))?;
             row.on(level, || Ok::<_, LotError>(product.lot_value(price)?))
         };
@@ -68,6 +68,7 @@ impl MarginTable {
             return Ok(LotMargin { long: margin, short: margin, currency, relief_group });
         };
         let underlying = quote.underlying.ok_or(LotError::NoUnderlying(product.code))?;
+        let underlying = product.on_strike_scale(underlying)?;
         let out_of_the_money = product.lot_value(strike.out_of_the_money(underlying))?;
         let risk = charge(Component::A, underlying)?.minus(out_of_the_money)?;
         let floor_base = if strike.right == Right::Put { strike.price } else { underlying };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use twclear_market::{Money, Overflow, ProductCode, Rate};
+use twclear_market::{Adjusted, Money, Overflow, Product, ProductCode, Rate, Shares};
 
 /// One of the three levels that margin is published at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -103,5 +103,33 @@ impl MarginTable {
     /// A row, if the table has it.
     pub fn get(&self, product: ProductCode, component: Component) -> Option<Charge> {
         self.rows.get(&(product, component)).copied()
+    }
+
+    /// The row that a product is margined by. An adjusted contract without one of its own takes
+    /// its standard contract's, with an amount in proportion to its shares.
+    pub fn of(&self, product: &Product, component: Component) -> Option<Charge> {
+        let standard = |it: Adjusted| match self.get(it.standard, component)? {
+            Charge::Amount(Levels { clearing, maintenance, initial }) => {
+                let [own, usual] = [it.shares, Shares::whole(it.standard_shares)];
+                let scale = |amount: Money| {
+                    amount.at_fraction(own.scaled().into(), usual.scaled().into())?.rounded_up()
+                };
+                let [clearing, maintenance, initial] =
+                    [clearing, maintenance, initial].map(|amount| scale(amount).ok());
+                Some(Charge::Amount(Levels {
+                    clearing: clearing?,
+                    maintenance: maintenance?,
+                    initial: initial?,
+                }))
+            }
+            rate => Some(rate),
+        };
+        self.get(product.code, component).or_else(|| standard(product.adjusted?))
+    }
+
+    /// Takes out the rows of a code that has passed to another contract.
+    #[doc(hidden)]
+    pub fn forget(&mut self, product: ProductCode) {
+        self.rows.retain(|(code, _), _| *code != product);
     }
 }

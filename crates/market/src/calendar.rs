@@ -23,11 +23,19 @@ const OFFSET_SECONDS: u64 = 8 * 3600;
 pub struct Day(Date);
 
 impl Day {
+    /// The last that a date can be.
+    pub(crate) const LAST: Self = Self::constant(*YEARS.end(), 12, 31);
+
+    /// For a date in the source.
+    pub(crate) const fn constant(year: i16, month: i8, day: i8) -> Self {
+        Self(Date::constant(year, month, day))
+    }
+
     /// The date in Taipei this many seconds after the start of 1970 in Greenwich.
     #[doc(hidden)]
     pub fn at_unix_seconds(seconds: u64) -> Self {
         let days = i16::try_from(seconds.saturating_add(OFFSET_SECONDS) / 86_400);
-        Self(Date::constant(1970, 1, 1)).plus_days(days.unwrap_or(i16::MAX))
+        Self::constant(1970, 1, 1).plus_days(days.unwrap_or(i16::MAX))
     }
 
     /// The day as a calendar date.
@@ -119,6 +127,11 @@ impl fmt::Debug for Day {
 pub struct TimeOfDay([i8; 3]);
 
 impl TimeOfDay {
+    /// For a time in the source.
+    pub(crate) const fn at(hour: i8, minute: i8) -> Self {
+        Self([hour, minute, 0])
+    }
+
     /// The time on a clock in Taipei this many seconds after the start of 1970 in Greenwich.
     pub fn at_unix_seconds(seconds: u64) -> Self {
         let seconds = (seconds % 86_400 + OFFSET_SECONDS) % 86_400;
@@ -161,6 +174,11 @@ impl Month {
         };
         let first = Date::new(self.year, self.month, 1).ok()?;
         first.nth_weekday_of_month(nth.try_into().ok()?, weekday).ok().map(Day)
+    }
+
+    /// The first day of the month that is `months` later, or earlier if negative.
+    pub(crate) fn first_day_after(self, months: i8) -> Option<Day> {
+        Some(Day(Date::new(self.year, self.month, 1).ok()?).plus(months.months()))
     }
 }
 

@@ -30,7 +30,7 @@ pub enum Currency {
 }
 
 impl Currency {
-    /// Whether products are priced in it, and so margin can be due in it.
+    /// Whether margin can be due in it. The replies have rows for these alone.
     pub const fn is_cleared(self) -> bool {
         matches!(self, Self::Twd | Self::Usd | Self::Cny)
     }
@@ -38,6 +38,11 @@ impl Currency {
     /// The currency against whose margin it counts: itself if it is cleared, and else USD (約當美元).
     pub const fn counted_in(self) -> Self {
         if self.is_cleared() { self } else { Self::Usd }
+    }
+
+    /// Whether its tax is rounded to a whole unit rather than to a cent.
+    pub const fn has_no_cents(self) -> bool {
+        matches!(self, Self::Twd | Self::Jpy)
     }
 
     /// The digit that the messages have for it.

@@ -6,9 +6,11 @@
 //! The journal stores these types by the order of their fields and variants. A variant may be
 //! added at the end of an enum; any other change of shape needs a new journal format.
 
+mod adjusted;
 mod calendar;
 mod code;
 mod currency;
+mod expiry;
 mod holder;
 mod ids;
 mod listed;
@@ -16,19 +18,23 @@ mod money;
 mod product;
 mod products;
 mod quantity;
+mod revision;
 mod scaled;
 mod securities;
 mod series;
 
+pub use adjusted::{Adjusted, Shares};
 pub use calendar::{Calendar, Day, Month, TimeOfDay, Week, date_number};
 pub use currency::Currency;
+pub use expiry::{Ending, Expiry};
 pub use holder::{HolderKind, IdNumber, Identity};
 pub use ids::{AccountId, AccountNumber, BankId, FcmId, MemberId, ProductCode, Reference, TradeId};
-pub use listed::listed_products;
+pub use listed::{listed_products, listing};
 pub use money::{Money, Price, Rate};
-pub use product::{Class, Expiry, Kind, Offset, Product, Round, Weekly};
+pub use product::{Class, Kind, Offset, Product, Round, Weekly};
 pub use products::{ProductClash, Products};
 pub use quantity::{Lots, Side};
+pub use revision::{Revision, Term};
 pub use securities::{KeeperId, KeptNumber, OutsideAccount, Quantity, SecurityId, TransferId};
 pub use series::{Contract, Right, Series, Strike};
 

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::code::Code;
-use crate::{Contract, Currency, Day, Money, Overflow, Price, ProductCode, Rate, Week};
+use crate::{
+    Adjusted, Calendar, Contract, Currency, Day, Ending, Expiry, Money, Price, ProductCode, Rate,
+    Revision, SecurityId, TimeOfDay, Week,
+};
 
 /// Futures or options.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,17 +40,6 @@ pub enum Round {
     First,
     /// 第二盤.
     Second,
-}
-
-/// How the last trading day of a monthly contract is known. A final price for today expires a
-/// contract under either rule.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Expiry {
-    /// The third Wednesday, or the next business day after it.
-    ThirdWednesday,
-    /// Only by the arrival of its final price.
-    FinalPrice,
 }
 
 /// A weekly contract of a product. It has a code of its own and the product's terms.
@@ -84,9 +76,10 @@ pub struct Product {
     pub kind: Kind,
     /// What it is written on.
     pub class: Class,
-    /// The currency of its prices, margins and fees.
+    /// The currency of its prices and margins.
     pub currency: Currency,
-    /// The dollars that one point of one lot is worth (契約乘數).
+    /// The dollars that one point of one lot is worth (契約乘數). An adjusted future's is rounded:
+    /// [`lot_value`](Self::lot_value) is exact.
     pub multiplier: u32,
     /// The decimals implied in its five-digit strikes.
     pub strike_decimals: u8,
@@ -106,10 +99,21 @@ pub struct Product {
     pub offset: Option<Offset>,
     /// Its weekly contracts.
     pub weeklies: Vec<Weekly>,
+    /// The currency of its fee, which the exchange charges in TWD.
+    pub fee_currency: Currency,
+    /// When its night session (盤後交易時段) starts, if it is known to have one.
+    pub night: Option<TimeOfDay>,
+    /// The stock or fund that it is written on, where a file has said.
+    pub security: Option<SecurityId>,
+    /// What a lot stands for, if it is an adjusted contract.
+    pub adjusted: Option<Adjusted>,
+    /// The changes of its terms that are still to come, by date.
+    pub revisions: Vec<Revision>,
 }
 
 impl Product {
-    /// A product with the usual terms of its class: in TWD, without tax or fee.
+    /// A product with the usual terms of its class: in TWD, without tax or fee. For those too,
+    /// see [`usual`](Self::usual).
     pub fn new(code: ProductCode, kind: Kind, class: Class, multiplier: u32) -> Self {
         let equity = matches!(class, Class::Index | Class::Stock);
         let late = matches!(class, Class::Commodity | Class::Currency);
@@ -130,6 +134,11 @@ impl Product {
             relief_group: code,
             offset: None,
             weeklies: Vec::new(),
+            fee_currency: Currency::Twd,
+            night: None,
+            security: None,
+            adjusted: None,
+            revisions: Vec::new(),
         }
     }
 
@@ -146,14 +155,6 @@ impl Product {
         Code::new(&wire).filter(|_| wire.len() <= 7).map_or(public, ProductCode)
     }
 
-    /// What one lot is worth at this price, to the cent.
-    ///
-    /// Every gain is a difference of two such values times lots, so rounding happens here alone,
-    /// alike for buyer and seller, and their gains cancel exactly.
-    pub fn lot_value(&self, price: Price) -> Result<Money, Overflow> {
-        price.value(self.multiplier)
-    }
-
     /// The code of its contracts of that week, if it has such.
     pub fn weekly_code(&self, week: Week) -> Option<ProductCode> {
         self.weeklies.iter().find(|weekly| weekly.week == week).map(|weekly| weekly.code)
@@ -165,10 +166,23 @@ impl Product {
     }
 
     /// The day that the contract would expire if there were no holidays; `None` where no rule
-    /// gives one.
+    /// gives one for certain.
     pub fn nominal_last_day(&self, contract: Contract) -> Option<Day> {
-        let monthly = (self.expiry == Expiry::ThirdWednesday).then_some(Week::Wednesday(3));
-        contract.month.day_of(self.week_of(contract.product).or(monthly)?)
+        let ending = self.ending(contract, &Calendar::default())?;
+        ending.is_certain.then_some(ending.settlement)
+    }
+
+    /// How the contract ends; `None` where no rule says, or for a week that its month lacks.
+    pub fn ending(&self, contract: Contract, calendar: &Calendar) -> Option<Ending> {
+        match self.week_of(contract.product) {
+            Some(week) => Some(Ending::on(contract.month.day_of(week)?, calendar)),
+            None => self.expiry.ending(contract.month, calendar),
+        }
+    }
+
+    /// Whether a trade at that time of day is of the night session, which ends at 05:00.
+    pub fn is_night(&self, time: TimeOfDay) -> bool {
+        time >= self.night_starts() || time <= TimeOfDay::at(5, 0)
     }
 
     /// The strike as the five digits of a message; `None` if it cannot be written exactly.

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use twclear_market::{
-    AccountId, Contract, Currency, FcmId, Kind, Lots, Money, Overflow, Price, Product, Rate,
-    Series, Side,
+    AccountId, Contract, FcmId, Kind, Lots, Money, Overflow, Price, Product, Rate, Series, Side,
 };
 
 use super::{Seen, Sifting};
@@ -29,14 +28,14 @@ struct Taxable<'a> {
 }
 
 impl Assessment {
-    /// Tax is rounded on one lot: to a dollar in TWD, and otherwise to a cent.
+    /// Tax is rounded on one lot: to a dollar or a yen, and otherwise to a cent.
     fn add(
         &mut self,
         key @ (fcm, kind, contract): (FcmId, TaxKind, Contract),
         Taxable { product, side, lots, price, rate }: Taxable<'_>,
     ) -> Result<(), Overflow> {
         let (currency, value) = (product.currency, product.lot_value(price)?);
-        let cents = if currency == Currency::Twd { Money::ONE.scaled() } else { 1 };
+        let cents = if currency.has_no_cents() { Money::ONE.scaled() } else { 1 };
         let unit = i128::from(Rate::ONE.scaled()) * i128::from(cents);
         let each = value.at_fraction(rate.scaled().into(), unit)?.times(cents)?;
         let (bought, sold) = Default::default();
@@ -84,7 +83,7 @@ impl Books {
             let [clearing, delivery] = [traded, settled].map(|lots| product.fee.for_each(lots));
             let own = Fees { clearing: clearing?, delivery: delivery? };
             if own != Fees::default() {
-                let purse = Purse { member: firm.member, currency: product.currency };
+                let purse = Purse { member: firm.member, currency: product.fee_currency };
                 let total = fees.entry((purse, series.contract.product)).or_default();
                 *total = total.plus(own)?;
             }
@@ -128,7 +127,9 @@ impl Books {
         let sifting = Sifting::of(levies, |levy @ Levy { purse, kind, amount }| {
             Field::Member.require(self.is_member(purse.member), purse.member, Cause::NoMember)?;
             if let LevyKind::Adjustment(code) | LevyKind::Transfer(code) = kind {
-                let product = self.products.get(code).filter(|it| it.currency == purse.currency);
+                let is_its =
+                    |it: &&Product| [it.currency, it.fee_currency].contains(&purse.currency);
+                let product = self.products.get(code).filter(is_its);
                 Field::Product.require(product.is_some(), code, Cause::NoProduct)?;
             }
             let fault = |cause| Field::Amount.holding(amount, cause);

@@ -7,6 +7,7 @@ mod convert;
 mod correct;
 pub(crate) mod delivery;
 mod dues;
+mod listing;
 mod moving;
 mod news;
 mod parties;

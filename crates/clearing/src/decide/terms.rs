@@ -6,7 +6,7 @@ use std::sync::Arc;
 use twclear_margin::portfolio::Parameters;
 
 use twclear_margin::{Charge, Component, Levels};
-use twclear_market::{Day, Kind, Money, Product, Rate};
+use twclear_market::{Adjusted, Currency, Day, Kind, Money, Product, Rate, Shares};
 
 use super::{Fault, Seen, Sifting};
 use crate::delivery::DeliveryCause;
@@ -17,24 +17,16 @@ impl Books {
         let is_future = |product: &&Product| product.kind == Kind::Future;
         let futures = self.products.iter().chain(&products).filter(is_future);
         let futures: BTreeSet<_> = futures.map(|product| product.code).collect();
-        let held = self.held_contracts().into_iter().filter_map(|it| self.products.get(it.product));
-        let held: BTreeSet<_> = held.map(|product| product.code).collect();
+        let held = self.held_products();
         let (mut after, mut seen) = (self.products.clone(), Seen::new());
         Sifting::of(products, |product| {
-            let code = product.code;
+            let (code, product) = (product.code, product.on(self.day));
             let fault = |cause| Field::Product.holding(code, cause);
             let before = self.products.get(code).filter(|before| before.code == code);
             if seen.repeats(code, product.clone()).map_err(fault)? || before == Some(&product) {
                 return Ok(None);
             }
-            let sound =
-                product.multiplier > 0 && product.tax >= Rate::ZERO && product.fee >= Money::ZERO;
-            Field::Product.require(sound, code, Cause::BadTerms)?;
-            Field::Currency.require(
-                product.currency.is_cleared(),
-                product.currency,
-                Cause::NotCleared,
-            )?;
+            check_terms(&product)?;
             let mut others = product.future.into_iter().chain(product.offset.map(|it| it.against));
             if let Some(unknown) = others.find(|other| !futures.contains(other)) {
                 return Err(fault(Cause::NoFuture(unknown)));
@@ -105,10 +97,33 @@ impl Books {
     }
 }
 
-/// Whether lots booked under one set of terms mean the same under the other.
-fn values_alike(one: &Product, other: &Product) -> bool {
+/// Checks its terms of today, and those to come.
+fn check_terms(product: &Product) -> Result<(), Fault> {
+    let (code, currency, mut size) = (product.code, product.currency, product.multiplier);
+    let is_priceable = currency.is_cleared() || currency == Currency::Jpy;
+    Field::Currency.require(is_priceable, currency, Cause::NotCleared)?;
+    let fee_currency = product.fee_currency;
+    let is_payable = fee_currency == Currency::Twd || fee_currency == currency;
+    Field::Currency.require(is_payable, fee_currency, Cause::FeeCurrency)?;
+    let later = product.revisions.iter().map(|revision| product.clone().on(revision.from));
+    for terms in std::iter::once(product.clone()).chain(later) {
+        let Adjusted { shares, cash, rights, .. } = terms.deliverable();
+        let sound = terms.multiplier > 0
+            && shares > Shares::ZERO
+            && terms.tax >= Rate::ZERO
+            && [terms.fee, cash, rights].iter().all(|amount| *amount >= Money::ZERO);
+        Field::Product.require(sound, code, Cause::BadTerms)?;
+        Field::Product.require(size.is_multiple_of(terms.multiplier), code, Cause::UnevenSize)?;
+        size = terms.multiplier;
+    }
+    Ok(())
+}
+
+/// Whether lots booked under one set of terms mean the same under the other. The expiry rule, and
+/// what an adjusted contract brings only at expiry, may be mended at any time.
+pub(super) fn values_alike(one: &Product, other: &Product) -> bool {
     let terms = |it: &Product| {
-        (it.kind, it.currency, it.multiplier, it.strike_decimals, it.round, it.expiry)
+        (it.kind, it.currency, it.multiplier, it.deliverable().shares, it.strike_decimals, it.round)
     };
     terms(one) == terms(other) && one.weeklies.iter().all(|weekly| other.weeklies.contains(weekly))
 }

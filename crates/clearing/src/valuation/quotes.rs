@@ -171,8 +171,9 @@ impl<'a> Quotes<'a> {
             Kind::Future => (&[Component::Future][..], None),
             Kind::Option => (&[Component::A, Component::B][..], self.underlying(product, series)),
         };
-        let missing = components.iter().filter(|it| table.get(product.code, **it).is_none());
-        let mut lacks: Vec<_> = missing.map(|it| Lack::Margin(product.code, *it)).collect();
+        let missing = components.iter().filter(|it| table.of(product, **it).is_none());
+        let mut lacks: Vec<_> =
+            missing.map(|it| Lack::Margin(product.deliverable().standard, *it)).collect();
         lacks.extend(price.err());
         if product.kind == Kind::Option && underlying.is_none() {
             lacks.push(Lack::Underlying(product.code));

@@ -111,6 +111,9 @@ fn held_lots(
             continue;
         };
         let (currency, round) = (product.currency, product.round);
+        if books.ratio(currency, currency.counted_in()).is_none() {
+            lacks.insert(Lack::DollarRate(currency));
+        }
         let mut lot = Lot { currency, round, worth: None, margin: None, instrument: None };
         if is_open || series.strike.is_none() {
             let Terms { worth, margin } = quotes.terms(series)?;

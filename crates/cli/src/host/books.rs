@@ -86,6 +86,7 @@ impl Replay {
     pub(super) fn run(self) -> Result<()> {
         self.output.check()?;
         let (mut house, meter) = (House::open(&self.dir)?, Meter::new());
+        house.update_products()?.iter().for_each(|notice| note!("note: {notice}"));
         let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
         let mut options = ReplayOptions::default();
         (options.seed, options.settle) = (self.seed, !self.no_settle);

@@ -21,7 +21,7 @@ use std::path::Path;
 use twclear_clearing::{
     Books, Cause, Command, Decision, Field, Misfit, Rejection, RowFault, Venue,
 };
-use twclear_market::{Day, Products, listed_products};
+use twclear_market::{Day, Products};
 use twclear_store::StoreError;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
@@ -99,8 +99,8 @@ impl House {
         options: ImportOptions<'_>,
     ) -> Result<ImportReport, HostError> {
         let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
-        let check_digits = options.check_digits;
-        match kind {
+        let (check_digits, updates) = (options.check_digits, self.update_products()?);
+        let mut report = match kind {
             ImportKind::Firms => self.run(parties::Firms, &files, options),
             ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
             ImportKind::Products => self.run(products::Products::default(), &files, options),
@@ -132,7 +132,9 @@ impl House {
             ImportKind::Conversions => self.run(cash::Conversions, &files, options),
             ImportKind::Fees => self.run(cash::Fees, &files, options),
             ImportKind::Span => self.import_parameters(&files),
-        }
+        }?;
+        report.notices.splice(..0, updates.iter().map(ToString::to_string));
+        Ok(report)
     }
 }
 
@@ -142,7 +144,7 @@ impl House {
 pub fn products_with(files: &[impl AsRef<Path>]) -> Result<(Products, Vec<String>), HostError> {
     let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
     let mut books = Books::open(Day::at_unix_seconds(unix_seconds()));
-    books.keep(|books| Ok(books.decide(Command::ListProducts(listed_products()))?))?;
+    books.keep(|books| Ok(books.take_listing()))?;
     let report = books.run(products::Products::default(), &files, ImportOptions::default())?;
     Ok((books.products().clone(), report.notices))
 }

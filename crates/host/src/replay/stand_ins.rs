@@ -106,7 +106,7 @@ fn missing_margins(
 ) -> Result<Vec<MarginRow>, Overflow> {
     let missing = BASIS_POINTS.into_iter().filter(|(component, _)| {
         (*component == Component::Future) == (product.kind == Kind::Future)
-            && books.margins().get(product.code, *component).is_none()
+            && books.margins().of(product, *component).is_none()
     });
     let row = |(component, basis_points): (Component, i64)| {
         // The three levels stand as 1 : 1.035 : 1.35.

@@ -25,7 +25,8 @@ pub fn serve(
     ready: impl FnOnce(SocketAddr),
     shutdown: impl Future<Output = ()>,
 ) -> Result<(), HostError> {
-    let house = House::open(folder)?;
+    let mut house = House::open(folder)?;
+    house.update_products()?.iter().for_each(|notice| tracing::warn!("{notice}"));
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     runtime.map_err(HostError::System)?.block_on(run(house, options, ready, shutdown))
 }

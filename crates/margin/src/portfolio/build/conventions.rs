@@ -1,6 +1,6 @@
 //! The figures that built parameters need and that neither table of the exchange gives.
 
-use twclear_market::{Money, Product, ProductCode, Products};
+use twclear_market::{Kind, Money, Product, ProductCode, Products};
 
 use crate::portfolio::decimal::Decimal;
 
@@ -29,7 +29,13 @@ pub(super) const PAIRINGS: [Pairing; 1] = [Pairing {
 /// The product whose lot is one delta in this product's group, and whose margin is its scan range.
 pub(super) fn leader<'a>(products: &'a Products, product: &'a Product) -> &'a Product {
     let alike = |code| products.get(code).filter(|other| other.currency == product.currency);
-    let future = product.future.and_then(alike).unwrap_or(product);
+    let future = match product.adjusted {
+        // Its strikes are on a scale of their own, which no future's price is on.
+        Some(_) if product.future.is_some() => return product,
+        Some(adjusted) if product.kind == Kind::Future => alike(adjusted.standard),
+        _ => product.future.and_then(alike),
+    };
+    let future = future.unwrap_or(product);
     let offsets = |other: &&Product| other.offset.is_some_and(|it| it.against == future.code);
     let listed = || listed(&SMALLER_FUTURES, future.code)?.parse().ok();
     let larger = products.iter().find(offsets).map(|larger| larger.code).or_else(listed);

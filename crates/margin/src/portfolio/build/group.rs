@@ -41,7 +41,7 @@ struct Scanning {
     day: Day,
     range: Range,
     leader_multiplier: u32,
-    /// The greatest multiplier that divides those of all its futures.
+    /// The greatest multiplier that divides those of all its standard futures.
     unit: u32,
 }
 
@@ -126,12 +126,12 @@ impl<'a> Members<'a> {
         let range = all.iter().find_map(|product| {
             let component =
                 if product.kind == Kind::Future { Component::Future } else { Component::A };
-            Some(match table.get(product.code, component)? {
+            Some(match table.of(product, component)? {
                 Charge::Amount(amounts) => Range::Amount(amounts.clearing, product.multiplier),
                 Charge::Rate(rates) => Range::Rate(rates.clearing),
             })
         })?;
-        let futures = all.iter().filter(|product| product.kind == Kind::Future);
+        let futures = all.iter().filter(|it| it.kind == Kind::Future && it.adjusted.is_none());
         let unit = futures.map(|future| future.multiplier).fold(0, common_divisor).max(1);
         Some(Scanning { day, range, leader_multiplier: leader.multiplier, unit })
     }
@@ -169,7 +169,8 @@ impl Scanning {
             let (strike, losses) = (series.strike, Losses::default());
             let mut contract = Contract { strike, price, multiplier, delta: Decimal::ONE, losses };
             if let Some(strike) = strike {
-                let underlying = quote.underlying.map(Decimal::from_price).transpose()?;
+                let scaled = |price| Decimal::from_price(product.on_strike_scale(price)?);
+                let underlying = quote.underlying.map(scaled).transpose()?;
                 let Some(forward) = group.forward(period, underlying) else { return Ok(None) };
                 let days_left = days_left.unwrap_or_else(|| period.days_from(self.day));
                 let range = self.range.of(forward, product.multiplier)?;
@@ -192,12 +193,13 @@ impl Scanning {
     /// Thirds are rounded for the common unit and then multiplied, so that four MTX cancel one TX
     /// to the cent.
     fn future_losses(&self, price: Decimal, multiplier: u32) -> Result<Losses, Overflow> {
-        let range = self.range.of(price, self.unit)?.scaled();
+        let unit = if multiplier.is_multiple_of(self.unit) { self.unit } else { multiplier.max(1) };
+        let range = self.range.of(price, unit)?.scaled();
         let mut losses = Losses::default();
         for (loss, scenario) in losses.iter_mut().zip(SCENARIOS) {
             let part = -i64::from(scenario.price_thirds) * i64::from(scenario.weight_percent);
-            *loss = Money::from_scaled(share(range, part, 300)?)
-                .times((multiplier / self.unit).into())?;
+            *loss =
+                Money::from_scaled(share(range, part, 300)?).times((multiplier / unit).into())?;
         }
         Ok(losses)
     }
