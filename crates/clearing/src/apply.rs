@@ -14,6 +14,9 @@ use crate::{
     Move, NewAccount, Payment, Position, Purse, Stage, Valuation,
 };
 
+/// Adjustments are remembered this long, so that a file that still lists one changes nothing.
+const ADJUSTMENT_DAYS: i16 = 400;
+
 /// An event that does not fit the books. One that [`Books::decide`] gave for the same books always
 /// does, so this means a damaged journal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -84,7 +87,14 @@ impl Books {
                 self.adjustments.push(adjustment);
             }
             Event::Valued(valuations) => self.record_valuations(&valuations),
-            Event::TradingClosed => self.stage = Stage::TradingClosed,
+            Event::FirstRoundClosed => self.closed_round = Some(Round::First),
+            Event::TradingClosed => {
+                self.closed_round = Some(Round::Second);
+                self.stage = self.stage.max(Stage::TradingClosed);
+            }
+            Event::Postponed(day) => self.postpone_to(day),
+            Event::AdjustmentsAnnounced(all) => self.record_announcements(all),
+            Event::LotsRecast(recasting) => self.record_recasting(recasting)?,
             Event::RoundSettled(round, expired) => {
                 self.record_expiry(expired)?;
                 self.stage = Stage::after(round);
@@ -300,6 +310,15 @@ impl Books {
         Ok(())
     }
 
+    /// All that the day has seen stays, and it is open again.
+    fn postpone_to(&mut self, day: Day) {
+        let closed = std::mem::replace(&mut self.day, day);
+        self.delivery.postpone(closed, day);
+        self.bulletin.postpone(closed, day);
+        (self.stage, self.closed_round, self.parameters) = (Stage::Trading, None, None);
+        self.cash.withdrawals_closed = false;
+    }
+
     fn carry_to(&mut self, day: Day) -> Result<(), Overflow> {
         for account in Arc::make_mut(&mut self.accounts).values_mut() {
             let carry = |(series, position): &(_, Position)| Some((*series, position.carried()?));
@@ -312,7 +331,9 @@ impl Books {
         self.earlier_days.push(std::mem::replace(&mut self.day, day));
         self.earlier_days.drain(..self.earlier_days.len().saturating_sub(4));
         self.bulletin.carry_to(day);
-        self.stage = Stage::Trading;
+        (self.opened_as, self.stage, self.closed_round) = (day, Stage::Trading, None);
+        self.announced.retain(|(effective, _), _| *effective > day.plus_days(-ADJUSTMENT_DAYS));
+        self.carried_values.clear();
         self.previous_prices = std::mem::take(&mut self.prices);
         self.previous_dues = std::mem::take(&mut self.dues);
         (self.parameters, self.rounds) = Default::default();

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use twclear_margin::MarginTable;
 use twclear_margin::portfolio::Parameters;
 use twclear_market::{
-    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Month, Price, Product,
+    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Money, Overflow, Price, Product,
     ProductCode, Products, Round, Series,
 };
 
@@ -20,23 +20,19 @@ use crate::party::Account;
 use crate::prices::Prices;
 use crate::results::RoundResults;
 use crate::{
-    Adjustment, BookedTrade, CombinationChange, Correction, Firm, Holder, Ledger, Margins,
-    Particulars, Position, PriceOf, Purse,
+    Adjustment, BookedTrade, CombinationChange, ContractAdjustment, Correction, Firm, Holder,
+    Ledger, Margins, Particulars, Position, PriceOf, Purse,
 };
-
-/// On its first day a host cannot know which days before it were holidays. The longest closure,
-/// the lunar new year, has put an expiry off by 12 days.
-const LONGEST_CLOSURE_DAYS: i16 = 21;
 
 /// How far the business day has got.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Trades are taken.
+    /// Trades are taken, though perhaps only in the second round's products.
     Trading,
     /// No more trades are taken.
     TradingClosed,
-    /// The first round's products are settled (第一盤已結帳).
+    /// The first round's products are settled (第一盤已結帳). The second's may still trade.
     FirstRoundSettled,
     /// All positions are settled (部位已結帳).
     PositionsSettled,
@@ -66,7 +62,13 @@ pub struct Books {
     pub(crate) day: Day,
     /// The last four business days before it, the latest last.
     pub(crate) earlier_days: Vec<Day>,
+    /// The host's first business day.
+    pub(crate) first_day: Day,
+    /// The date that today had when it opened, which is earlier if it was postponed.
+    pub(crate) opened_as: Day,
     pub(crate) stage: Stage,
+    /// The last round whose products no longer trade.
+    pub(crate) closed_round: Option<Round>,
     pub(crate) calendar: Calendar,
     pub(crate) products: Products,
     /// The built-in products as the books last took them, which tells their terms from the user's.
@@ -85,6 +87,10 @@ pub struct Books {
     pub(crate) ledgers: BTreeMap<Purse, Ledger>,
     pub(crate) prices: Prices,
     pub(crate) previous_prices: Prices,
+    /// Adjustments to come, and those of the last year, by ex-date and product.
+    pub(crate) announced: BTreeMap<(Day, ProductCode), ContractAdjustment>,
+    /// What a carried lot of each future that was adjusted today gains from.
+    pub(crate) carried_values: BTreeMap<Series, Money>,
     /// Contracts that expired here, until their month is long past.
     pub(crate) expired: BTreeSet<Contract>,
     pub(crate) trades: Arc<Vec<BookedTrade>>,
@@ -109,7 +115,10 @@ impl Books {
         Self {
             day,
             earlier_days: Vec::new(),
+            first_day: day,
+            opened_as: day,
             stage: Stage::Trading,
+            closed_round: None,
             calendar: Calendar::default(),
             products: Products::default(),
             listing: Vec::new(),
@@ -125,6 +134,8 @@ impl Books {
             ledgers: BTreeMap::new(),
             prices: Prices::default(),
             previous_prices: Prices::default(),
+            announced: BTreeMap::new(),
+            carried_values: BTreeMap::new(),
             expired: BTreeSet::new(),
             trades: Arc::default(),
             last_traded: BTreeMap::new(),
@@ -144,6 +155,17 @@ impl Books {
     /// The business day (營業日).
     pub fn day(&self) -> Day {
         self.day
+    }
+
+    /// Whether a row with that date is today's: a postponed day also goes by the days it skipped.
+    #[doc(hidden)]
+    pub fn is_today(&self, day: Day) -> bool {
+        (self.opened_as..=self.day).contains(&day)
+    }
+
+    /// Whether that round's products still take trades.
+    pub fn is_trading(&self, round: Round) -> bool {
+        self.closed_round < Some(round)
     }
 
     /// How far it has got.
@@ -207,36 +229,21 @@ impl Books {
         &self.trades
     }
 
-    /// Whether today is the contract's last day: it has a final price, or the calendar has come to
-    /// the day on which it needs one.
-    pub fn expires_today(&self, product: &Product, contract: Contract) -> bool {
-        self.prices.get(PriceOf::Final(contract)).is_some()
-            || self.last_day(product, contract).is_some_and(|last| last <= self.day)
-    }
-
-    /// Whether the contract can no longer be traded.
-    pub fn has_expired(&self, product: &Product, contract: Contract) -> bool {
-        let gone_by =
-            self.earlier_days.last().copied().unwrap_or(self.day.plus_days(-LONGEST_CLOSURE_DAYS));
-        let by_calendar = self.is_long_past(contract)
-            || self.last_day(product, contract).is_some_and(|last| last <= gone_by);
-        self.expired.contains(&contract)
-            || (by_calendar && self.prices.get(PriceOf::Final(contract)).is_none())
-    }
-
     /// The days on which the exchange is open.
     pub fn calendar(&self) -> &Calendar {
         &self.calendar
     }
 
-    /// The day by which the contract must have its final price, if a rule gives one for certain.
-    pub(crate) fn last_day(&self, product: &Product, contract: Contract) -> Option<Day> {
-        let ending = product.ending(contract, &self.calendar)?;
-        ending.is_certain.then_some(ending.settlement)
-    }
-
-    pub(crate) fn is_long_past(&self, contract: Contract) -> bool {
-        contract.month < Month::from(self.day.plus_days(-LONGEST_CLOSURE_DAYS))
+    /// What a lot of a future that was carried into today was worth at yesterday's `price`.
+    pub(crate) fn carried_value(
+        &self,
+        product: &Product,
+        series: Series,
+        price: Price,
+    ) -> Result<Money, Overflow> {
+        self.carried_values
+            .get(&series)
+            .map_or_else(|| product.lot_value(price), |value| Ok(*value))
     }
 
     /// Every row of every account, the clearing house's own included.

@@ -81,6 +81,16 @@ impl Bulletin {
         }
     }
 
+    /// An ex-date on which the exchange was closed is the day that it opens again.
+    pub(crate) fn postpone(&mut self, closed: Day, day: Day) {
+        for mut dividend in std::mem::take(&mut self.dividends).into_values() {
+            if (closed..day).contains(&dividend.effective) {
+                dividend.effective = day;
+            }
+            self.dividends.insert((dividend.effective, dividend.product), dividend);
+        }
+    }
+
     pub(crate) fn carry_to(&mut self, day: Day) {
         self.notices.retain(|published, _| *published > day.plus_days(-NOTICE_DAYS));
         self.dividends.retain(|(effective, _), _| *effective >= day);

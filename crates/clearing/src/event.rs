@@ -17,8 +17,9 @@ use twclear_market::{
 use crate::delivery::DeliveryEvent;
 use crate::former::FormerProduct;
 use crate::{
-    BookedTrade, Combination, CombinationChange, Conversion, DeliveryAccount, Fees, Firm, Gains,
-    Levy, Margins, NewAccount, News, Payment, Position, Purse, Registration, RoundResult, Tax,
+    BookedTrade, Combination, CombinationChange, ContractAdjustment, Conversion, DeliveryAccount,
+    Fees, Firm, Gains, Levy, Margins, NewAccount, News, Payment, Position, Purse, Recasting,
+    Registration, RoundResult, Tax,
 };
 
 /// A change to the books, with every amount that the rules worked out for it.
@@ -50,7 +51,7 @@ pub enum Event {
     Adjusted(Adjustment, Vec<Move>),
     /// Every ledger was revalued. One that is not listed has no gains and needs no margin.
     Valued(Vec<Valuation>),
-    /// Trading closed for the day.
+    /// Trading closed for the day, in every product.
     TradingClosed,
     /// A round was settled, and the lots of these contracts expired.
     RoundSettled(Round, Vec<Contract>),
@@ -95,6 +96,14 @@ pub enum Event {
     ProductsListed(Vec<Product>),
     /// The books' products were brought up to these built-in ones.
     ListingTaken(Vec<Product>),
+    /// Trading closed for the first round's products.
+    FirstRoundClosed,
+    /// The open day turned out to be closed, and goes on as this one.
+    Postponed(Day),
+    /// Contract adjustments were announced or withdrawn.
+    AdjustmentsAnnounced(Vec<ContractAdjustment>),
+    /// The lots that the day began with were put on new terms.
+    LotsRecast(Recasting),
 }
 
 /// A row of the margin table.

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use twclear_margin::{Item, itemise};
-use twclear_market::{AccountId, AccountNumber, Day, FcmId, Lots, Overflow, Series, Side};
+use twclear_market::{
+    AccountId, AccountNumber, Day, FcmId, Kind, Lots, Overflow, Product, Rate, Series, Side,
+};
 use twclear_messages::ReplyCode;
 
 use crate::codes::{self, require};
@@ -90,6 +92,7 @@ impl Books {
             for (series, position) in
                 account.positions.iter().filter(|(series, _)| series.strike.is_none())
             {
+                let position = self.as_shown(*series, *position);
                 let [long, short] = [Side::Buy, Side::Sell].map(|side| position.free(side));
                 if !long.is_zero() || !short.is_zero() {
                     let per_lot = quotes.per_lot(*series).ok_or(codes::NOT_SETTLED_YET)?;
@@ -121,10 +124,24 @@ impl Books {
         require(!is_next || self.stage >= Stage::PositionsSettled, codes::NOT_SETTLED_YET)?;
         let rows = self.account_positions(fcm, numbers, SeriesFilter::default());
         let row = |(account, series, position): (_, Series, &crate::Position)| {
-            let dividend = self.bulletin.dividends.get(&(effective, series.contract.product))?;
+            let dividend =
+                self.dividend_of(self.products.get(series.contract.product)?, effective)?;
             let lots = if is_next { position.balance(side) } else { position.side(side).previous };
-            (!lots.is_zero()).then_some((*dividend, account, series, lots))
+            (!lots.is_zero()).then_some((dividend, account, series, lots))
         };
         Ok(rows.filter_map(row).collect())
+    }
+
+    /// As the list of dividends has it, or else as an adjustment does. One that gives no record
+    /// date shows its ex-date.
+    fn dividend_of(&self, future: &Product, effective: Day) -> Option<Dividend> {
+        let codes = [future.code, future.deliverable().standard];
+        let listed = codes.iter().find_map(|code| self.bulletin.dividends.get(&(effective, *code)));
+        listed.copied().or_else(|| {
+            let it = self.adjustment_of(future, effective)?;
+            let record = it.record.unwrap_or(effective);
+            let pays = future.kind == Kind::Future && it.cash > Rate::ZERO;
+            pays.then_some(Dividend { product: future.code, effective, record })
+        })
     }
 }

@@ -101,6 +101,10 @@ impl Position {
         !self.before_expiry(Side::Buy).is_zero() || !self.before_expiry(Side::Sell).is_zero()
     }
 
+    pub(crate) fn was_carried(&self) -> bool {
+        !self.long.previous.is_zero() || !self.short.previous.is_zero()
+    }
+
     /// What `closed` is when the two sides are netted, as a future's always are.
     pub(crate) fn closed_if_netted(&self) -> Lots {
         clamp(self.long.total().min(self.short.total()))

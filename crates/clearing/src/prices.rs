@@ -20,6 +20,16 @@ impl Prices {
         self.0.insert(of, price);
     }
 
+    /// Takes out the prices of a code that has passed to another contract.
+    pub(crate) fn forget(&mut self, code: ProductCode) {
+        self.0.retain(|of, _| match of {
+            PriceOf::Series(Series { contract, .. }) | PriceOf::Final(contract) => {
+                contract.product != code
+            }
+            PriceOf::Underlying(product) => *product != code,
+        });
+    }
+
     /// The priced months of a future, nearest first.
     pub(crate) fn months_of(&self, future: ProductCode) -> impl Iterator<Item = (Series, Price)> {
         self.0.iter().filter_map(move |(of, price)| match of {

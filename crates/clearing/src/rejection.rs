@@ -48,6 +48,18 @@ pub enum Rejection {
     /// A sum is too large to hold.
     #[error(transparent)]
     Overflow(#[from] Overflow),
+    /// A day with a settled round was no closed day.
+    #[error("a round of {0} is already settled, so the day cannot be postponed")]
+    AlreadySettling(Day),
+    /// An adjustment comes after business that depends on it.
+    #[error(
+        "{0} cannot be adjusted now: today's trades or transfers in it were booked on the terms \
+         before the adjustment"
+    )]
+    UsedBeforeAdjustment(ProductCode),
+    /// Every adjusted code of a family is in use.
+    #[error("{0} cannot be adjusted: its family has no free code; give a new_code")]
+    NoCodeLeft(ProductCode),
 }
 
 fn list(items: &[impl std::fmt::Display], heading: &str) -> String {
@@ -157,6 +169,11 @@ pub enum Field {
     TransferFee,
     TransferId,
     Unit,
+    Effective,
+    Cash,
+    NewShares,
+    Rights,
+    NewCode,
 }
 
 /// What is wrong with a field. The message of each variant is its description.
@@ -273,4 +290,30 @@ pub enum Cause {
     FeeCurrency,
     #[error("a later multiplier must divide the one before it, so that open lots can be split")]
     UnevenSize,
+    #[error("trading has closed for the first round's products")]
+    RoundClosed,
+    #[error(
+        "its last trading day was {0}; only that night's trades are still taken, by their time"
+    )]
+    PastLastTradingDay(Day),
+    #[error("it is no listed stock future or option; import it with the products first")]
+    NoStockProduct,
+    #[error(
+        "that ex-date is already settled, and its gains were paid on the old terms, so the \
+         adjustment can no longer be made"
+    )]
+    ExDateSettled,
+    #[error(
+        "it was already adjusted today, on other terms; a products import can still mend an \
+         adjusted contract's cash and rights"
+    )]
+    AdjustedOtherwise,
+    #[error("it must not be negative")]
+    Negative,
+    #[error("it is the cash on one share, and a whole share is priced at {0}")]
+    OverThePrice(Price),
+    #[error("it is the new shares for each one held, and must leave a lot some shares")]
+    NoSharesLeft,
+    #[error("it is the product's own code, or another product's")]
+    CodeTaken,
 }

@@ -64,12 +64,20 @@ pub struct Outcome {
 
 impl Outcome {
     pub(crate) fn add(&mut self, other: &Self) -> Result<(), Overflow> {
-        self.portfolio.add(other.portfolio)?;
-        self.strategy.add(other.strategy)?;
-        self.relief.add(other.relief)?;
-        self.premium_received.add(other.premium_received)?;
-        self.premium_paid.add(other.premium_paid)?;
-        self.gains = self.gains.combine(other.gains, Money::plus)?;
+        self.combine(other, Money::plus)
+    }
+
+    fn combine(
+        &mut self,
+        other: &Self,
+        with: impl Fn(Money, Money) -> Result<Money, Overflow> + Copy,
+    ) -> Result<(), Overflow> {
+        self.portfolio = with(self.portfolio, other.portfolio)?;
+        self.strategy = with(self.strategy, other.strategy)?;
+        self.relief = with(self.relief, other.relief)?;
+        self.premium_received = with(self.premium_received, other.premium_received)?;
+        self.premium_paid = with(self.premium_paid, other.premium_paid)?;
+        self.gains = self.gains.combine(other.gains, with)?;
         Ok(())
     }
 }
@@ -112,6 +120,13 @@ impl Books {
         let mut dues = BTreeMap::from([(Twd, Due::default())]);
         let own = self.margined.firms.range((fcm, Twd)..).take_while(|((of, _), _)| *of == fcm);
         for (&(_, currency), &FirmMargin { offshore, onshore }) in own {
+            let counted = |Due { clearing, initial }| {
+                let [clearing, initial] =
+                    [clearing, initial].map(|it| self.as_counted(currency, it));
+                Ok::<_, Overflow>(Due { clearing: clearing?, initial: initial? })
+            };
+            let (offshore, onshore) = (counted(offshore)?, counted(onshore)?);
+            let currency = currency.counted_in();
             dues.entry(currency).or_default().add(onshore)?;
             let [clearing, initial] =
                 [offshore.clearing, offshore.initial].map(|amount| self.offshore_in_usd(amount));
@@ -160,14 +175,32 @@ impl Books {
         results
     }
 
-    /// The same for a whole firm, added up by currency.
+    /// The same by the currency that each counts in, as the replies show them.
+    #[doc(hidden)]
+    pub fn counted_round_results(
+        &self,
+        round: Round,
+        fcm: FcmId,
+        numbers: RangeInclusive<AccountNumber>,
+    ) -> Result<BTreeMap<(AccountId, Currency), Outcome>, Overflow> {
+        let mut sums = BTreeMap::<_, Outcome>::new();
+        for ((account, currency), outcome) in self.round_results(round, fcm, numbers) {
+            let sum = sums.entry((account, currency.counted_in())).or_default();
+            sum.combine(&outcome, |sum, own| sum.plus(self.as_counted(currency, own)?))?;
+        }
+        Ok(sums)
+    }
+
+    /// The same for a whole firm, added up by the currency that each counts in.
     pub fn firm_round_results(
         &self,
         round: Round,
         fcm: FcmId,
     ) -> Result<BTreeMap<Currency, Outcome>, Overflow> {
         let mut sums = BTreeMap::<_, Outcome>::new();
-        for ((_, currency), outcome) in self.round_results(round, fcm, AccountNumber::ALL) {
+        for ((_, currency), outcome) in
+            self.counted_round_results(round, fcm, AccountNumber::ALL)?
+        {
             sums.entry(currency).or_default().add(&outcome)?;
         }
         Ok(sums)

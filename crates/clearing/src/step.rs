@@ -1,6 +1,6 @@
 //! The steps of a business day, by name.
 
-use twclear_market::Day;
+use twclear_market::{Day, Round};
 
 use crate::delivery::Cutoff;
 use crate::{Books, Stage};
@@ -11,7 +11,7 @@ use crate::{Books, Stage};
 pub enum Step {
     /// Revalue at the latest prices (洗價). It may run any number of times, and is never due.
     Mark,
-    /// Take no more trades.
+    /// Take no more trades, in any product.
     CloseTrading,
     /// Settle and expire the first round's products (第一盤).
     SettleFirstRound,
@@ -31,17 +31,23 @@ pub enum Step {
     ClosePhysicals,
     /// Close the day's deposits and withdrawals of securities, and send what is pending.
     CloseCustody,
+    /// Take no more trades in the first round's products.
+    CloseFirstRound,
+    /// The open day turns out to be closed: go on, with its trades, as that day or the next on
+    /// which the exchange is open.
+    Postpone(Option<Day>),
 }
 
 impl Step {
-    /// Every step, in the order of a usual day.
+    /// Every step of a usual day, in order.
     pub const ALL: &[Self] = &[
         Self::Mark,
         Self::Deliver,
-        Self::CloseTrading,
+        Self::CloseFirstRound,
         Self::CloseWithdrawals,
         Self::CloseExercise(None),
         Self::SettleFirstRound,
+        Self::CloseTrading,
         Self::SettleSecondRound,
         Self::ClosePhysicals,
         Self::CloseCustody,
@@ -54,6 +60,8 @@ impl Step {
         match self {
             Self::Mark => "mark",
             Self::CloseTrading => "close-trading",
+            Self::CloseFirstRound => "close-trading-1",
+            Self::Postpone(_) => "postpone",
             Self::CloseWithdrawals => "close-withdrawals",
             Self::SettleFirstRound => "settle-1",
             Self::SettleSecondRound => "settle-2",
@@ -65,14 +73,21 @@ impl Step {
             Self::CloseCustody => "close-custody",
         }
     }
+
+    /// Whether the business day is another after it.
+    #[doc(hidden)]
+    pub const fn changes_the_day(self) -> bool {
+        matches!(self, Self::NextDay(_) | Self::Postpone(_))
+    }
 }
 
 impl Books {
-    /// Whether the step is done for today. A mark never is, nor is the step to the next day.
+    /// Whether the step is done for today. A mark never is, nor is a step to another day.
     pub fn has_run(&self, step: Step) -> bool {
         match step {
-            Step::Mark | Step::NextDay(_) => false,
-            Step::CloseTrading => self.stage >= Stage::TradingClosed,
+            Step::Mark | Step::NextDay(_) | Step::Postpone(_) => false,
+            Step::CloseFirstRound => !self.is_trading(Round::First),
+            Step::CloseTrading => !self.is_trading(Round::Second),
             Step::CloseWithdrawals => self.withdrawals_are_closed(),
             Step::SettleFirstRound => self.stage >= Stage::FirstRoundSettled,
             Step::SettleSecondRound => self.stage >= Stage::PositionsSettled,

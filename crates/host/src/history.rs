@@ -33,6 +33,8 @@ struct Sums {
     adjustments: u64,
     twd_margin: Option<Money>,
     twd_fees: Money,
+    /// The day that it went on as, if it was postponed.
+    postponed_to: Option<Day>,
 }
 
 impl House {
@@ -54,7 +56,7 @@ impl House {
         let (mut days, mut sums, mut is_today) = (Vec::new(), Sums::default(), true);
         self.store.read()?.entries_backwards(|entry| {
             if let Some(day) = sums.count(entry)? {
-                let Sums { trade_sides, adjustments, twd_margin, twd_fees } =
+                let Sums { trade_sides, adjustments, twd_margin, twd_fees, .. } =
                     std::mem::take(&mut sums);
                 let twd_margin = twd_margin.unwrap_or_default();
                 if !std::mem::take(&mut is_today) {
@@ -83,7 +85,10 @@ impl Sums {
         }
         let damaged = |error: Overflow| StoreError::Damaged(error.to_string());
         match entry.event()? {
-            Event::Opened(day) | Event::DayStarted(day) => return Ok(Some(day)),
+            Event::Opened(day) | Event::DayStarted(day) => {
+                return Ok(self.postponed_to.or(Some(day)));
+            }
+            Event::Postponed(day) => self.postponed_to = self.postponed_to.or(Some(day)),
             Event::Adjusted(..) | Event::ClosedLotsCorrected(..) => self.adjustments += 1,
             Event::Valued(valuations) if self.twd_margin.is_none() => {
                 let in_twd = valuations.iter().filter(|it| it.purse.currency == Currency::Twd);

@@ -121,7 +121,7 @@ impl House {
             Ok((books.day(), calls.transpose()?))
         })?;
         notices.extend(decision.notices.into_iter().chain(calls.into_iter().flatten()));
-        if let Step::NextDay(_) = step {
+        if step.changes_the_day() {
             self.await_turnover(|served| served >= day.number());
         }
         Ok(notices)

@@ -43,7 +43,7 @@ pub use history::PastDay;
 pub use house::{Audit, House};
 #[doc(hidden)]
 pub use import::products_with;
-pub use import::{ImportKind, ImportOptions, ImportReport, Progress, Skip, UnknownKind};
+pub use import::{Dates, ImportKind, ImportOptions, ImportReport, Progress, Skip, UnknownKind};
 pub use replay::{ReplayOptions, ReplayReport};
 pub use server::{Activity, Monitor, Quota, ServeOptions, Server, SignedOn, Tally, serve};
 pub use twclear_clearing::Step;

@@ -131,7 +131,7 @@ impl Replica {
         for event in events {
             self.in_doubt = true;
             let (format, body) = entry::encode(&event)?;
-            let starts_a_day = matches!(event, Event::DayStarted(_));
+            let starts_a_day = matches!(event, Event::DayStarted(_) | Event::Postponed(_));
             self.apply(self.last, event)?;
             let books = self.books()?;
             let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));

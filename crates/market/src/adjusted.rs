@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::scaled::{divide, scaled};
 use crate::{Kind, Money, Overflow, Price, Product, ProductCode, Rate, Right, Strike};
 
+/// The shares in a board lot (一張).
+const BOARD_LOT: i64 = 1_000;
+
 scaled! {
     /// A number of shares, which a stock dividend may leave with a fraction.
     Shares, 4, "a number of shares has at most 4 decimals"
@@ -37,6 +40,16 @@ impl Shares {
         floor(i128::from(self.0) * i128::from(each.scaled()), Rate::ONE.scaled())
     }
 
+    /// The price at which they are worth that much, and at least the smallest price.
+    pub fn price_for(self, value: Money) -> Result<Price, Overflow> {
+        Ok(Price::from_scaled(divide(exactly(value), self.0.into())?.max(1)))
+    }
+
+    /// Those that a delivery hands over. Odd lots (零股) are settled in cash.
+    pub fn in_board_lots(self) -> i64 {
+        self.0 / Self::ONE.0 / BOARD_LOT * BOARD_LOT
+    }
+
     fn exactly_at(self, price: Price) -> i128 {
         i128::from(self.0) * i128::from(price.scaled())
     }
@@ -55,7 +68,7 @@ fn exactly(amount: Money) -> i128 {
 }
 
 /// The deliverable (約定標的物) of a stock contract after a dividend, reduction or rights issue.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Adjusted {
     /// The standard contract that it came from, whose margin rows it takes.

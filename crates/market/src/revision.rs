@@ -51,6 +51,12 @@ impl Product {
         self.revisions.sort_by_key(|revision| revision.from);
     }
 
+    /// Whether [`on`](Self::on) would change it.
+    #[doc(hidden)]
+    pub fn is_due_for_revision(&self, day: Day) -> bool {
+        self.revisions.first().is_some_and(|revision| revision.from <= day)
+    }
+
     /// The product as it stands on that day: with the changes due by then made.
     pub fn on(mut self, day: Day) -> Self {
         let due = self.revisions.iter().take_while(|revision| revision.from <= day).count();

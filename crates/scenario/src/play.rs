@@ -137,8 +137,10 @@ impl Player<'_> {
         let before = rejection.map(|_| self.stage.house.books().cloned()).transpose()?;
         let objections = match operation {
             Operation::Step(step) => self.step(place, *step)?,
-            Operation::Import { kind, source, check_digits } => {
-                self.import(place, *kind, source, *check_digits)?
+            Operation::Import { kind, source, check_digits, dates } => {
+                let mut options = ImportOptions::default();
+                (options.check_digits, options.dates) = (*check_digits, *dates);
+                self.import(place, *kind, source, options)?
             }
         };
         let faults = match rejection {
@@ -156,7 +158,7 @@ impl Player<'_> {
     }
 
     fn step(&mut self, place: &Place, step: Step) -> Result<Vec<Fault>, Trouble> {
-        let ends_day = matches!(step, Step::NextDay(_));
+        let ends_day = step.changes_the_day();
         if ends_day {
             // The new day starts without the trades and gains that this checks.
             self.verify(place)?;
@@ -174,14 +176,12 @@ impl Player<'_> {
         place: &Place,
         kind: ImportKind,
         source: &Source,
-        check_digits: bool,
+        options: ImportOptions<'_>,
     ) -> Result<Vec<Fault>, Trouble> {
         let (path, lines) = match source {
             Source::File(path) => (path.clone(), None),
             Source::Inline(lines) => (self.stage.save(lines.iter().map(|it| &it.1))?, Some(lines)),
         };
-        let mut options = ImportOptions::default();
-        options.check_digits = check_digits;
         Ok(match (self.stage.house.import(kind, &[&path], options), lines) {
             (Ok(_), None) => Vec::new(),
             // What a download may hold to spare is, in a table written for the purpose, a slip.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use twclear_host::{ImportKind, Step};
+use twclear_host::{Dates, ImportKind, Step};
 use twclear_market::Day;
 use twclear_messages::{Group, ReplyCode, Transaction};
 use twclear_mts::MemberCode;
@@ -35,7 +35,7 @@ pub(crate) enum Action {
 /// What the host's operator does.
 #[derive(Debug)]
 pub(crate) enum Operation {
-    Import { kind: ImportKind, source: Source, check_digits: bool },
+    Import { kind: ImportKind, source: Source, check_digits: bool, dates: Dates },
     Step(Step),
 }
 

@@ -8,7 +8,7 @@ use twclear_messages::ReplyCode;
 
 use super::moving::{Moving, OutOfRange, add};
 use crate::codes::{self, require};
-use crate::{Adjustment, Books, Event, Holder, Position, Stage};
+use crate::{Adjustment, Books, Event, Holder, Position};
 
 /// One end of an adjustment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,8 +65,9 @@ impl Books {
         require(!is_offset || product.offset.is_some(), codes::BAD_SERIES)?;
         require(!day_trade || series.strike.is_none(), codes::BAD_SERIES)?;
         require(lots != 0, codes::ZERO_FIELD)?;
-        let closes_at = if day_trade { Stage::TradingClosed } else { Stage::after(product.round) };
-        require(self.stage < closes_at, codes::ADJUSTMENTS_CLOSED)?;
+        let is_open = !self.stage.has_settled(product.round)
+            && (!day_trade || self.is_trading(product.round));
+        require(is_open, codes::ADJUSTMENTS_CLOSED)?;
 
         let number =
             u32::try_from(self.adjustments.len() + 1).map_err(|_| codes::ADJUSTMENT_NOT_ADDED)?;

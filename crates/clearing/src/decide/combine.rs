@@ -61,6 +61,7 @@ impl Books {
         let own = self.products.get(options.future?)?;
         let related = own.code == future.code
             || own.offset.is_some_and(|offset| offset.against == future.code);
+        let related = related && options.adjusted.is_none();
         Some(future.multiplier.checked_div(options.multiplier)?)
             .filter(|ratio| related && *ratio > 0)
     }

@@ -34,7 +34,10 @@ impl Assessment {
         key @ (fcm, kind, contract): (FcmId, TaxKind, Contract),
         Taxable { product, side, lots, price, rate }: Taxable<'_>,
     ) -> Result<(), Overflow> {
-        let (currency, value) = (product.currency, product.lot_value(price)?);
+        let at_expiry = kind == TaxKind::Expiry;
+        let value =
+            if at_expiry { product.final_value(price)? } else { product.lot_value(price)? };
+        let currency = product.currency;
         let cents = if currency.has_no_cents() { Money::ONE.scaled() } else { 1 };
         let unit = i128::from(Rate::ONE.scaled()) * i128::from(cents);
         let each = value.at_fraction(rate.scaled().into(), unit)?.times(cents)?;

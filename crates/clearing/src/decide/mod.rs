@@ -1,6 +1,7 @@
 //! The rules: from a command to the events that follow from it.
 
 pub(crate) mod adjust;
+mod announce;
 mod cash;
 pub(crate) mod combine;
 mod convert;
@@ -10,8 +11,10 @@ mod dues;
 mod listing;
 mod moving;
 mod news;
+mod opening;
 mod parties;
 mod prices;
+mod recast;
 mod register;
 mod steps;
 mod terms;
@@ -59,6 +62,7 @@ impl Books {
             Command::SetLevies(levies) => self.set_levies(levies),
             Command::SetParameters(parameters) => self.set_parameters(parameters),
             Command::BookTrades(trades) => self.book_trades(&trades),
+            Command::AdjustContracts(rows) => self.announce(rows),
             Command::Step(step) => self.run(step),
             Command::Delivery(command) => self.decide_delivery(command),
         }

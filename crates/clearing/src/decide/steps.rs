@@ -1,8 +1,8 @@
 //! The steps of a business day.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use twclear_market::{Contract, Round};
+use twclear_market::Round;
 
 use crate::{Books, Decision, Event, Rejection, Stage, Step};
 
@@ -12,8 +12,8 @@ impl Books {
     pub(super) fn step(&self, step: Step) -> Result<Decision, Rejection> {
         let goal = match step {
             Step::Mark | Step::CloseWithdrawals => self.stage,
-            Step::Deliver | Step::CloseCustody => self.stage,
-            Step::CloseTrading | Step::CloseExercise(_) => Stage::TradingClosed,
+            Step::Deliver | Step::CloseCustody | Step::Postpone(_) => self.stage,
+            Step::CloseFirstRound | Step::CloseTrading | Step::CloseExercise(_) => self.stage,
             Step::SettleFirstRound => Stage::FirstRoundSettled,
             Step::SettleSecondRound | Step::ClosePhysicals => Stage::PositionsSettled,
             Step::SettleFunds | Step::NextDay(_) => Stage::FundsSettled,
@@ -23,7 +23,17 @@ impl Books {
         let rounds: Vec<_> = rounds.filter(|round| due(Stage::after(*round))).collect();
         let mut decision = Decision::default();
 
-        decision.events.extend(due(Stage::TradingClosed).then_some(Event::TradingClosed));
+        let closes = match step {
+            Step::CloseFirstRound => Some(Round::First),
+            Step::CloseTrading => Some(Round::Second),
+            _ => rounds.last().copied(),
+        };
+        decision.events.extend(closes.filter(|round| self.is_trading(*round)).map(|round| {
+            match round {
+                Round::First => Event::FirstRoundClosed,
+                Round::Second => Event::TradingClosed,
+            }
+        }));
         if !rounds.is_empty() || (step == Step::Mark && self.stage < Stage::PositionsSettled) {
             let valued = self.value(goal, &rounds)?;
             decision.events.extend(valued.events);
@@ -32,33 +42,23 @@ impl Books {
         if step == Step::CloseWithdrawals && !self.withdrawals_are_closed() {
             decision.events.push(Event::WithdrawalsClosed);
         }
-        let expiring = if rounds.is_empty() { BTreeMap::new() } else { self.expiring() };
+        let mut known = if rounds.is_empty() { BTreeSet::new() } else { self.held_contracts() };
+        known.extend(self.prices.finals());
         for round in rounds {
-            let own =
-                expiring.iter().filter(|(_, of)| **of == round).map(|(contract, _)| *contract);
-            decision.events.push(Event::RoundSettled(round, own.collect()));
+            let own = known.iter().filter_map(|it| Some((self.products.get(it.product)?, *it)));
+            let own = own.filter(|(product, _)| product.round == round);
+            decision
+                .notices
+                .extend(own.clone().filter_map(|(product, it)| self.awaited(product, it)));
+            let expiring = own.filter(|(product, it)| self.expires_today(product, *it));
+            decision.events.push(Event::RoundSettled(round, expiring.map(|(_, it)| it).collect()));
         }
         if due(Stage::FundsSettled) {
             decision.events.extend(self.settle_funds()?);
         }
         if let Step::NextDay(day) = step {
-            let day = day.unwrap_or_else(|| self.calendar.open_from(self.day.plus_days(1)));
-            if day <= self.day {
-                return Err(Rejection::NotLater(self.day));
-            }
-            decision.events.push(Event::DayStarted(day));
+            decision.events.push(Event::DayStarted(self.later_day(day)?));
         }
         Ok(decision)
-    }
-
-    /// The contracts that end today, each with its round.
-    fn expiring(&self) -> BTreeMap<Contract, Round> {
-        let mut contracts: BTreeSet<_> = self.held_contracts();
-        contracts.extend(self.prices.finals());
-        let ending = |contract: Contract| {
-            let product = self.products.get(contract.product)?;
-            self.expires_today(product, contract).then_some((contract, product.round))
-        };
-        contracts.into_iter().filter_map(ending).collect()
     }
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use twclear_market::{
-    AccountId, AccountNumber, Identity, Lots, Money, Product, Series, Side, TradeId,
+    AccountId, AccountNumber, Identity, Lots, Money, Product, Round, Series, Side, TimeOfDay,
+    TradeId,
 };
 
 use super::prices::lot_value;
@@ -14,7 +15,7 @@ use crate::combination::Draft;
 use crate::trade::{by_account, fetch};
 use crate::{
     BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
-    Rejection, Stage, Trade, Venue,
+    Rejection, Trade, Venue,
 };
 
 /// A trade, as the key that tells it from the day's others. Both sides of a trade may share an id,
@@ -71,7 +72,7 @@ impl Books {
         let (positions, combinations) = (FxHashMap::default(), Draft::new(self));
         let mut booking =
             Booking { books: self, positions, ledgers: self.ledgers.clone(), combinations };
-        let (mut sound, mut closings) = (0, Vec::new());
+        let (mut late, mut closings) = (Vec::new(), Vec::new());
         let order = by_account(sifting.new.iter().map(|booked| party_of(booked.trade.account)));
         let mut fetched = fetch(&order, &sifting.new);
         for own in order.chunk_by(|one, next| one.0 == next.0) {
@@ -80,18 +81,24 @@ impl Books {
             for (&(_, nth), mut booked) in own.iter().zip(&mut fetched) {
                 let product = products[&booked.trade.series];
                 match booking.book(&mut booked, product) {
-                    Ok(()) => sound += 1,
+                    Ok(()) if self.is_trading(product.round) => {}
+                    Ok(()) => late.push(nth),
                     Err(fault) => sifting.faults.push(fault.at(rows[nth])),
                 }
                 closings.extend((!booked.closed.is_zero()).then_some((nth, booked.closed)));
             }
         }
         drop(fetched);
-        drop((order, rows));
+        drop(order);
         closings.into_iter().for_each(|(nth, closed)| sifting.new[nth].closed = closed);
-        if self.stage >= Stage::TradingClosed && sound > 0 {
+        if !late.is_empty() && !self.is_trading(Round::Second) {
             return Err(Rejection::TradingClosed(self.day));
         }
+        sifting.faults.extend(late.into_iter().map(|nth| {
+            let product = sifting.new[nth].trade.series.contract.product;
+            Field::Product.holding(product, Cause::RoundClosed).at(rows[nth])
+        }));
+        drop(rows);
         sifting.faults.sort_by_key(|fault| fault.row);
 
         let one_sided = one_sided_series(self.trades.iter().chain(&sifting.new));
@@ -159,8 +166,26 @@ impl<'a> Intake<'a> {
             }
             Entry::Vacant(place) => place.insert(false),
         };
-        let value = value_of(trade, self.tradable(trade.series)?)?;
+        let product = self.tradable(trade.series)?;
+        if product.expiry.settles_later() {
+            self.check_still_trades(trade, product)?;
+        }
+        let value = value_of(trade, product)?;
         Ok(Some(BookedTrade { trade: *trade, value, closed: Lots::ZERO }))
+    }
+
+    /// The night after a contract's last trading day belongs to the day of its final price. A time
+    /// of 00:00:00 stands for none.
+    fn check_still_trades(&self, trade: &Trade, product: &Product) -> Result<(), Fault> {
+        let (books, contract) = (self.books, trade.series.contract);
+        let ending = product.ending(contract, &books.calendar).filter(|it| it.is_certain);
+        let Some(ending) = ending.filter(|it| it.last_trading < books.day) else { return Ok(()) };
+        let is_night = trade.time != TimeOfDay::default() && product.is_night(trade.time);
+        Field::Month.require(
+            is_night,
+            contract.month,
+            Cause::PastLastTradingDay(ending.last_trading),
+        )
     }
 
     fn tradable(&mut self, series: Series) -> Result<&'a Product, Fault> {

@@ -10,7 +10,7 @@ use twclear_market::{
 };
 
 use super::Cutoff;
-use crate::{Books, Position, PriceOf, SeriesFilter, Stage};
+use crate::{Books, Position, PriceOf, SeriesFilter};
 
 /// The three sets of rules that options are exercised by.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl Books {
     /// How a contract's options are exercised; `None` for futures.
     pub fn style_of(&self, contract: Contract) -> Option<Style> {
         let product = self.products.get(contract.product).filter(|it| it.kind == Kind::Option)?;
-        let delivered = self.delivery.terms.get(&product.code).is_some_and(|terms| terms.delivered);
+        let delivered = self.delivery_terms(product).is_some_and(|terms| terms.delivered);
         Some(match product.class {
             Class::Stock if delivered => Style::DeliveredStock,
             Class::Stock => Style::CashStock,
@@ -88,8 +88,10 @@ impl Books {
 
     /// Whether the contract has an exercise list, open or closed.
     pub fn has_exercise_list(&self, contract: Contract) -> bool {
+        let has_closed = |product: &Product| !self.is_trading(product.round);
         self.is_assigned(contract)
-            || (self.stage >= Stage::TradingClosed && self.final_price(contract).is_some())
+            || (self.products.get(contract.product).is_some_and(has_closed)
+                && self.final_price(contract).is_some())
     }
 
     /// Whether the contract's list can no longer be changed.
@@ -204,8 +206,16 @@ impl Books {
     }
 
     pub(crate) fn is_in_the_money(&self, series: Series) -> bool {
-        let (strike, price) = (series.strike, self.final_price(series.contract));
-        strike.zip(price).is_some_and(|(strike, price)| strike.in_the_money(price) > Price::ZERO)
+        let gain = || {
+            let (strike, price) = (series.strike?, self.final_price(series.contract)?);
+            Some(match self.products.get(series.contract.product)? {
+                product if product.adjusted.is_some() => {
+                    product.exercise_value(strike, price).ok()?.scaled()
+                }
+                _ => strike.in_the_money(price).scaled(),
+            })
+        };
+        gain().is_some_and(|gain| gain > 0)
     }
 
     /// The depository account of 0307 or else of 0305.

@@ -71,6 +71,8 @@ pub(crate) enum Fact {
     Standings(BTreeMap<Purse, Standing>),
     /// The portfolio margin of every account that has securities as cover, or any on their way.
     Margins(BTreeMap<(AccountId, Currency), Money>),
+    /// The cash that goes with the shares of each lot of an adjusted option.
+    CashWithShares(Contract, Money),
 }
 
 impl Fact {
@@ -153,6 +155,9 @@ impl Delivery {
             Fact::Usage(all) => self.usage = all,
             Fact::Payment(it) => self.payments.push(it),
             Fact::Standings(_) => {}
+            Fact::CashWithShares(contract, cash) => {
+                self.cash_with_shares.insert(contract, cash);
+            }
             Fact::Margins(all) => self.margins = all,
         }
     }
@@ -183,6 +188,16 @@ impl Delivery {
         self.interest_accounts.remove(&account);
     }
 
+    /// What was done or due on a day that turned out to be closed belongs to the day in its place.
+    pub(crate) fn postpone(&mut self, closed: Day, day: Day) {
+        let deposits = self.deposits.values_mut().map(|it| &mut it.day);
+        let outgoing = self.outgoing.values_mut().map(|it| &mut it.day);
+        let pledges = self.pledges.values_mut().map(|it| &mut it.transfer_day);
+        let dates = deposits.chain(outgoing).chain(pledges);
+        dates.filter(|date| (closed..day).contains(date)).for_each(|date| *date = day);
+        self.passed.retain(|cutoff| *cutoff == Cutoff::Delivery);
+    }
+
     /// Keeps what the day after `ended` needs.
     pub(crate) fn carry(&mut self, ended: Day, next: Day) {
         self.carry_lists();
@@ -204,6 +219,7 @@ impl Delivery {
         self.obligations.retain(|_, it| it.outcome.is_none());
         let in_hand: BTreeSet<_> = self.obligations.keys().map(|it| it.series.contract).collect();
         self.assigned.retain(|contract, _| in_hand.contains(contract));
+        self.cash_with_shares.retain(|contract, _| in_hand.contains(contract));
         self.entries.retain(|place, _| in_hand.contains(&place.series.contract));
         let listed = &self.bonds;
         self.baskets.retain(|(contract, _), _| !listed.contains_key(contract));

@@ -86,6 +86,8 @@ pub(crate) struct Delivery {
     pub(crate) assigned: BTreeMap<Contract, Day>,
     pub(crate) entries: BTreeMap<Place, Entry>,
     pub(crate) obligations: BTreeMap<Place, Obligation>,
+    /// What the deliverer of one lot of an adjusted option pays besides (契約調整現金結算).
+    pub(crate) cash_with_shares: BTreeMap<Contract, Money>,
     pub(crate) collections: BTreeMap<(AccountId, SecurityId), Collection>,
 
     /// What the exchange has at the depository and the banks, counted as it comes and goes.

@@ -91,10 +91,17 @@ impl Books {
         self.delivery.securities.get(&id)
     }
 
-    /// The stock that a product is written on, and the shares of one lot.
+    /// A product's own terms or, for an adjusted contract without any, its standard contract's.
+    pub(crate) fn delivery_terms(&self, product: &Product) -> Option<&DeliveryTerms> {
+        let codes = [product.code, product.deliverable().standard];
+        codes.into_iter().find_map(|code| self.delivery.terms.get(&code))
+    }
+
+    /// The stock that a product is written on, and the shares that one lot hands over.
     pub(crate) fn shares_of(&self, product: &Product) -> Option<(SecurityId, Quantity)> {
-        let security = self.delivery.terms.get(&product.code)?.security?;
-        Some((security, Quantity::new(product.multiplier.into())))
+        let shares =
+            product.adjusted.map_or(product.multiplier.into(), |it| it.shares.in_board_lots());
+        Some((self.delivery_terms(product)?.security?, Quantity::new(shares)))
     }
 
     pub(crate) fn basket(&self, contract: Contract) -> impl Iterator<Item = &Deliverable> {

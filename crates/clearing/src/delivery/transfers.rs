@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use twclear_market::{
-    AccountId, Day, FcmId, Money, OutsideAccount, Overflow, Quantity, SecurityId, Series, Side,
+    AccountId, Day, FcmId, Lots, Money, OutsideAccount, Overflow, Quantity, SecurityId, Series,
+    Side,
 };
 
-use super::{Custody, Cutoff, Outgoing, Passage, Place, Purpose, Refusal, Serial};
+use super::{Custody, Cutoff, Delivery, Outgoing, Passage, Place, Purpose, Refusal, Serial};
 use crate::{Books, SeriesFilter};
 
 /// The shares that one entry of a list must deliver or is to receive.
@@ -110,12 +111,24 @@ pub struct LotPayment {
     pub price: Money,
     /// What the deliverer pays if all of them are missing.
     pub shortfall: Money,
+    /// What the deliverer of an adjusted option pays for odd lots, dividends and rights.
+    pub cash_with_shares: Money,
 }
 
 impl Refusal {
     /// The digit that the messages have for it.
     pub const fn digit(self) -> u8 {
         self as u8 + 1
+    }
+}
+
+impl Delivery {
+    pub(crate) fn lots_due(&self, obligation: &Obligation) -> Lots {
+        self.entries.get(&obligation.place).map(|entry| entry.lots).unwrap_or_default()
+    }
+
+    pub(crate) fn cash_with_a_lot(&self, obligation: &Obligation) -> Money {
+        self.cash_with_shares.get(&obligation.place.series.contract).copied().unwrap_or_default()
     }
 }
 
@@ -155,25 +168,24 @@ impl Books {
 
     /// The series in the filter that are on the transfer list.
     pub fn lot_payments(&self, filter: SeriesFilter) -> Result<Vec<LotPayment>, Overflow> {
-        let listed =
-            self.delivery.obligations.values().map(|it| (it.place.series, it.cash_for_a_share));
-        let listed: BTreeMap<_, _> =
-            listed.filter(|(series, _)| self.admits(filter, *series)).collect();
-        let mut payments = Vec::new();
-        for (series, cash_for_a_share) in listed {
-            let (Some(product), Some(strike)) =
-                (self.products.get(series.contract.product), series.strike)
-            else {
-                continue;
-            };
-            let shortfall = cash_for_a_share.times(product.multiplier.into())?;
-            payments.push(LotPayment {
-                series,
-                price: product.lot_value(strike.price)?,
-                shortfall,
-            });
+        let mut payments = BTreeMap::new();
+        for it in self.delivery.obligations.values() {
+            let series = it.place.series;
+            if self.admits(filter, series) {
+                let each =
+                    |all: Money| all.at_fraction(1, self.delivery.lots_due(it).count().into());
+                payments.insert(
+                    series,
+                    LotPayment {
+                        series,
+                        price: each(it.payment)?,
+                        shortfall: each(it.cash_for_a_share.times(it.shares.count())?)?,
+                        cash_with_shares: self.delivery.cash_with_a_lot(it),
+                    },
+                );
+            }
         }
-        Ok(payments)
+        Ok(payments.into_values().collect())
     }
 
     fn rows_of_obligation(&self, obligation: &Obligation) -> Vec<ListedTransfer> {

@@ -45,6 +45,16 @@ impl Ratio {
 }
 
 impl Books {
+    /// An amount in the currency that it [counts in](Currency::counted_in).
+    #[doc(hidden)]
+    pub fn as_counted(&self, currency: Currency, amount: Money) -> Result<Money, Overflow> {
+        if amount == Money::ZERO {
+            return Ok(amount);
+        }
+        // Nothing is settled or paid in a currency that has no rate.
+        self.ratio(currency, currency.counted_in()).ok_or(Overflow)?.convert(amount)
+    }
+
     /// By the pair's own rate, else by its opposite's, else through USD or TWD.
     pub(crate) fn ratio(&self, from: Currency, to: Currency) -> Option<Ratio> {
         let quoted = |from, to| {

@@ -103,7 +103,7 @@ impl<'a> Quotes<'a> {
         let Some(product) = books.products.get(series.contract.product) else {
             return Ok(Terms { worth: Err(Lack::Price(series)), margin: None });
         };
-        let expires = self.settles(product) && books.expires_today(product, series.contract);
+        let expires = books.has_ended(product, series.contract, self.stage);
         let price = if expires {
             books
                 .prices
@@ -150,11 +150,14 @@ impl<'a> Quotes<'a> {
             None => {
                 // A series without a price of yesterday was not held yesterday.
                 let yesterday = self.books.previous_prices.get(PriceOf::Series(series));
-                let yesterday = product.lot_value(yesterday.unwrap_or(price))?;
-                Worth::Future { now: product.lot_value(price)?, yesterday, expires }
+                let yesterday =
+                    self.books.carried_value(product, series, yesterday.unwrap_or(price))?;
+                let now =
+                    if expires { product.final_value(price) } else { product.lot_value(price) };
+                Worth::Future { now: now?, yesterday, expires }
             }
             Some(strike) if expires => {
-                Worth::ExpiringOption { exercise: product.lot_value(strike.in_the_money(price))? }
+                Worth::ExpiringOption { exercise: product.exercise_value(strike, price)? }
             }
             Some(_) => Worth::LiveOption,
         })
@@ -202,7 +205,8 @@ impl<'a> Quotes<'a> {
     }
 
     fn underlying_in(&mut self, prices: &Prices, options: &Product) -> Option<Price> {
-        let mut codes = [options.code].into_iter().chain(options.future);
+        let mut codes =
+            [options.code, options.deliverable().standard].into_iter().chain(options.future);
         if let Some(price) = codes.find_map(|code| prices.get(PriceOf::Underlying(code))) {
             return Some(price);
         }

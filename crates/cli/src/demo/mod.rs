@@ -131,7 +131,7 @@ impl Site {
         for (kind, contents) in FILES {
             let file = self.files.join(format!("{kind}.csv"));
             fs::write(&file, contents).with_context(|| file.display().to_string())?;
-            let report = host::import(&mut house, kind, &[&file], true)?;
+            let report = host::import(&mut house, kind, &[&file], Default::default())?;
             say!("  imported {:>7} from {}", counted(report.recorded, "row"), file.display())?;
         }
         house.step(Step::SettleFunds)?;

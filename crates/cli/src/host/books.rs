@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use twclear_clearing::{Books, Method, Stage};
-use twclear_host::{House, ImportKind, ImportOptions, ImportReport, ReplayOptions};
-use twclear_market::{Day, Money, Side};
+use twclear_host::{Dates, House, ImportKind, ImportOptions, ImportReport, ReplayOptions};
+use twclear_market::{Day, Money, Round, Side};
 use twclear_tables::write::{Column, Table, Value};
 
 use crate::output::{Output, counted, note, say};
@@ -27,12 +27,20 @@ pub(crate) struct Import {
     /// Take account numbers and ids whose check digits are wrong.
     #[arg(long)]
     no_check_digits: bool,
+    /// How trades are dated: by their business day, or by the calendar, so that Friday night's are
+    /// Monday's.
+    #[arg(long, default_value = "business", value_parser = PossibleValuesParser::new(["business", "calendar"])
+        .map(|name| if name == "calendar" { Dates::Calendar } else { Dates::Business }))]
+    dates: Dates,
 }
 
 impl Import {
     pub(super) fn run(self) -> Result<()> {
-        let report =
-            import(&mut House::open(&self.dir)?, self.kind, &self.files, !self.no_check_digits)?;
+        let has_nights = matches!(self.kind, ImportKind::Trades | ImportKind::Eurex);
+        ensure!(has_nights || self.dates == Dates::Business, "--dates calendar is for trades only");
+        let mut options = ImportOptions::default();
+        (options.check_digits, options.dates) = (!self.no_check_digits, self.dates);
+        let report = import(&mut House::open(&self.dir)?, self.kind, &self.files, options)?;
         let unchanged = match report.unchanged {
             0 => String::new(),
             rows => format!("; {} already in the books", counted(rows, "row")),
@@ -51,12 +59,11 @@ pub(crate) fn import(
     house: &mut House,
     kind: ImportKind,
     files: &[impl AsRef<Path>],
-    check_digits: bool,
+    options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
     let meter = Meter::new();
     let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
-    let mut options = ImportOptions::default();
-    options.check_digits = check_digits;
+    let mut options: ImportOptions<'_> = options;
     options.progress = Some(&show);
     let report = house.import(kind, files, options)?;
     drop(meter);
@@ -130,8 +137,12 @@ fn volumes(books: &Books) -> Result<Table> {
 
 pub(super) fn state_of(books: &Books) -> String {
     let stage = match books.stage() {
-        Stage::Trading => "trading is open",
+        Stage::Trading if books.is_trading(Round::First) => "trading is open",
+        Stage::Trading => "only the second round's products still trade",
         Stage::TradingClosed => "trading has closed",
+        Stage::FirstRoundSettled if books.is_trading(Round::Second) => {
+            "the first round is settled, and the second round's products still trade"
+        }
         Stage::FirstRoundSettled => "the first round is settled",
         Stage::PositionsSettled => "positions are settled",
         _ => "positions and funds are settled",
@@ -154,8 +165,9 @@ enum Name {
     Mark,
     /// Move the securities and money that are due today (交割).
     Deliver,
-    /// Take no more trades.
-    CloseTrading,
+    /// Take no more trades in the first round's products.
+    #[command(name = "close-trading-1")]
+    CloseTrading1,
     /// Take no more same-day withdrawals or conversions (提領結帳).
     CloseWithdrawals,
     /// Take no more changes to the exercise lists (履約調整截止).
@@ -167,6 +179,8 @@ enum Name {
     /// Settle and expire the first round's products (第一盤).
     #[command(name = "settle-1")]
     Settle1,
+    /// Take no more trades in any product.
+    CloseTrading,
     /// Settle and expire the second round's products (第二盤), which closes positions.
     #[command(name = "settle-2")]
     Settle2,
@@ -182,6 +196,12 @@ enum Name {
         #[arg(long)]
         date: Option<Day>,
     },
+    /// The open day turns out to be closed (休市): go on, with its trades, as the next one.
+    Postpone {
+        /// The day, if not the next weekday that is no holiday.
+        #[arg(long)]
+        date: Option<Day>,
+    },
 }
 
 impl Step {
@@ -189,6 +209,8 @@ impl Step {
         let step = match self.step {
             Name::Mark => twclear_host::Step::Mark,
             Name::CloseTrading => twclear_host::Step::CloseTrading,
+            Name::CloseTrading1 => twclear_host::Step::CloseFirstRound,
+            Name::Postpone { date } => twclear_host::Step::Postpone(date),
             Name::CloseWithdrawals => twclear_host::Step::CloseWithdrawals,
             Name::Settle1 => twclear_host::Step::SettleFirstRound,
             Name::Settle2 => twclear_host::Step::SettleSecondRound,

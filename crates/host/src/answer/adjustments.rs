@@ -2,7 +2,7 @@
 //! 0105 for futures only.
 
 use twclear_clearing::codes::{self, require};
-use twclear_clearing::{Adjustment, AdjustmentRequest, Party, Reach, Stage};
+use twclear_clearing::{Adjustment, AdjustmentRequest, Party, Reach, Step};
 use twclear_market::{AccountId, FcmId, MemberId};
 use twclear_messages::ReplyCode;
 use twclear_messages::adjustments::{
@@ -39,7 +39,7 @@ pub(super) fn adjust_day_trade(
     request: AdjustDayTradeRequest,
 ) -> Handled<AdjustDayTradeRequest> {
     let done = call.transfer(request.transfer, true)?;
-    let cut_off = u8::from(call.books.stage() >= Stage::TradingClosed);
+    let cut_off = u8::from(call.books.has_run(Step::CloseTrading));
     Ok(Done { status: done.status.map(|(_, member)| (cut_off, member)), ..done })
 }
 

@@ -80,11 +80,15 @@ pub(super) fn of_firm_with_foreign_parts(
     request: FcmForeignMarginRequest,
 ) -> Handled<FcmForeignMarginRequest> {
     let (member, fcm) = call.firm(request.member, request.fcm, Reach::ClearedFirms)?;
+    let onshore = |currency| {
+        call.books.as_counted(currency, call.books.firm_margin(fcm, currency).onshore.clearing)
+    };
+    let in_usd = onshore(Usd)?.plus(onshore(Currency::Jpy)?)?;
     let foreign = ForeignMargin {
         member: wire(member),
         fcm: wire(fcm),
         offshore_margin: amount(call.books.firm_margin(fcm, Twd).offshore.clearing),
-        onshore_usd_margin: amount(call.books.firm_margin(fcm, Usd).onshore.clearing),
+        onshore_usd_margin: amount(in_usd),
     };
     let margin = firm_rows(call, member, fcm)?;
     Ok(call.showing(FcmForeignMargin { margin, foreign: vec![foreign] }, member))
@@ -142,7 +146,8 @@ pub(super) fn by_round(
             totals.map(|(currency, outcome)| row(AccountNumber::BLANK, currency, outcome)).collect()
         }
         Some(accounts) => {
-            let results = call.books.round_results(round, fcm, accounts.numbers).into_iter();
+            let results =
+                call.books.counted_round_results(round, fcm, accounts.numbers)?.into_iter();
             let rows = results.map(|((id, currency), it)| row(wire(id.number), currency, it));
             rows.take(ROWS_GATHERED_MAX).collect()
         }

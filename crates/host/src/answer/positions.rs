@@ -260,7 +260,8 @@ impl Call<'_> {
     }
 
     fn row(&self, holder: Holder, series: Series, position: &Position) -> Result<Row, Overflow> {
-        let Position { long, short, closed, .. } = *position;
+        let position @ Position { long, short, closed, .. } =
+            self.books.as_shown(series, *position);
         let [open_long, open_short] =
             [Side::Buy, Side::Sell].map(|side| position.balance(side).into());
         Ok(Row {

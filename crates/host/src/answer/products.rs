@@ -77,15 +77,14 @@ fn rates(
     if kind == "4" {
         data.deliveries.extend(books.lot_payments(filter)?.into_iter().map(|lot| {
             let is_call = lot.series.strike.is_some_and(|strike| strike.right == Right::Call);
-            let [call, put] =
-                if is_call { [lot.price, Money::ZERO] } else { [Money::ZERO, lot.price] };
-            // The other two sides pay cash only for a contract that has been adjusted, and none is.
+            let due = |applies: bool, amount| show(if applies { amount } else { Money::ZERO });
             DeliveryPayment {
                 series: wire_series(books, lot.series),
-                call_buyer_payable: show(call),
-                put_seller_payable: show(put),
+                call_buyer_payable: due(is_call, lot.price),
+                put_buyer_payable: due(!is_call, lot.cash_with_shares),
+                call_seller_payable: due(is_call, lot.cash_with_shares),
+                put_seller_payable: due(!is_call, lot.price),
                 shortfall_payable: show(lot.shortfall),
-                ..DeliveryPayment::default()
             }
         }));
     }
@@ -103,7 +102,7 @@ pub(super) fn states(
     let rows = rows.map(|(code, state)| ProductState {
         product: wire(code),
         round: if state.round == Round::First { wire::Round::FIRST } else { wire::Round::SECOND },
-        expiry_state: wire(if state.expires { u8::from(state.is_settled) } else { 9 }),
+        expiry_state: wire(if state.expires { u8::from(state.has_expired) } else { 9 }),
         settlement_state: wire(u8::from(state.is_settled)),
     });
     Ok(Done::plain(rows.collect()))

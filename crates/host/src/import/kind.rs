@@ -69,6 +69,8 @@ pub enum ImportKind {
     BondTransfers,
     /// Interest and principal on pledged government bonds.
     BondPayments,
+    /// Dividends, reductions and rights issues, for which stock contracts are adjusted.
+    Adjustments,
 }
 
 /// A name that is not that of an [`ImportKind`].
@@ -94,6 +96,7 @@ impl ImportKind {
         Self::Notices,
         Self::InterestRates,
         Self::Dividends,
+        Self::Adjustments,
         Self::Defaulters,
         Self::BondBanks,
         Self::Conversions,
@@ -130,6 +133,7 @@ impl ImportKind {
             Self::Notices => "notices",
             Self::InterestRates => "interest-rates",
             Self::Dividends => "dividends",
+            Self::Adjustments => "adjustments",
             Self::Defaulters => "defaulters",
             Self::BondBanks => "bond-banks",
             Self::Securities => "securities",

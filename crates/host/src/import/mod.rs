@@ -1,5 +1,6 @@
 //! Importing files: from cells to a command, and from its faults back to cells.
 
+mod adjustments;
 mod cash;
 pub(crate) mod cells;
 mod delivery;
@@ -28,7 +29,8 @@ use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table}
 use self::delivery::{movements, terms};
 pub use self::kind::{ImportKind, UnknownKind};
 pub(crate) use self::report::UnknownProducts;
-pub use self::report::{ImportOptions, ImportReport, Progress, Skip};
+pub use self::report::{Dates, ImportOptions, ImportReport, Progress, Skip};
+use self::trades::Trades;
 use crate::house::unix_seconds;
 use crate::{HostError, House};
 
@@ -41,6 +43,16 @@ trait Importer {
 
     /// Whether the first column is a date, by which only the business day's rows are taken.
     const DATED: bool = false;
+
+    /// The business day that a row of a dated table belongs to; `None` if it has a problem.
+    fn business_day(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Self::Item>) -> Option<Day> {
+        sheet.keep(cells::day(row.cell(0)))
+    }
+
+    /// What to add to the report, or to the refusal, of a table that has rows of other days.
+    fn hint(&mut self) -> Option<String> {
+        None
+    }
 
     /// Adds the row's items to the sheet, or its problems, or why it is passed over.
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Self::Item>);
@@ -106,15 +118,20 @@ impl House {
             ImportKind::Products => self.run(products::Products::default(), &files, options),
             ImportKind::Holidays => self.run(holidays::Holidays, &files, options),
             ImportKind::Margins => self.run(margins::Margins, &files, options),
-            ImportKind::Trades => self.run(trades::Trades(Venue::Taifex), &files, options),
+            ImportKind::Trades => {
+                self.run(Trades::new(Venue::Taifex, options.dates), &files, options)
+            }
             ImportKind::Prices => self.run(prices::Prices, &files, options),
             ImportKind::FinalPrices => self.run(prices::FinalPrices, &files, options),
             ImportKind::Cash => self.run(cash::Cash, &files, options),
             ImportKind::Fx => self.run(news::ExchangeRates, &files, options),
-            ImportKind::Eurex => self.run(trades::Trades(Venue::Eurex), &files, options),
+            ImportKind::Eurex => {
+                self.run(Trades::new(Venue::Eurex, options.dates), &files, options)
+            }
             ImportKind::Notices => self.run(news::Notices, &files, options),
             ImportKind::InterestRates => self.run(news::InterestRates, &files, options),
             ImportKind::Dividends => self.run(news::Dividends, &files, options),
+            ImportKind::Adjustments => self.run(adjustments::Adjustments, &files, options),
             ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
             ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
             ImportKind::Securities => self.run(terms::Securities, &files, options),
@@ -268,7 +285,7 @@ fn read_table<I: Importer>(
     let (today, dated) = (sheet.books.day(), I::DATED && table.has(0));
     let (mut other_days, mut has_today): (Option<(Day, Day)>, _) = (None, false);
     while let Some(row) = table.next_row(sheet.problems) {
-        let day = if dated { sheet.keep(cells::day(row.cell(0))) } else { Some(today) };
+        let day = if dated { importer.business_day(row, sheet) } else { Some(today) };
         if let Some(other) = day.filter(|day| *day != today) {
             let (first, last) = other_days.unwrap_or((other, other));
             other_days = Some((first.min(other), last.max(other)));
@@ -278,10 +295,13 @@ fn read_table<I: Importer>(
             importer.read(row, sheet);
         }
     }
+    let hint = importer.hint();
     if let Some((first, last)) = other_days.filter(|_| !has_today) {
         let span = if first == last { format!("{first}") } else { format!("{first} to {last}") };
         let cause = format!("no row is of the business day {today}; its rows are of {span}");
-        sheet.problems.push(table.problem(cause));
+        sheet.problems.push(table.problem(hint.iter().fold(cause, |it, hint| it + "; " + hint)));
+    } else if let Some(hint) = hint {
+        sheet.taken.notices.push(table.problem(hint).to_string());
     }
 }
 
@@ -352,6 +372,11 @@ fn column_name(field: Field) -> &'static str {
         Field::TransferFee => "transfer_fee",
         Field::TransferId => "transfer_id",
         Field::Unit => "unit",
+        Field::Effective => "effective_date",
+        Field::Cash => "cash",
+        Field::NewShares => "new_shares",
+        Field::Rights => "rights",
+        Field::NewCode => "new_code",
         _ => "",
     }
 }

@@ -14,11 +14,24 @@ pub struct ImportOptions<'a> {
     pub check_digits: bool,
     /// Told how far the work has got.
     pub progress: Option<&'a dyn Fn(Progress<'_>)>,
+    /// How trades are dated.
+    pub dates: Dates,
+}
+
+/// What the date of a trade in the night session (盤後交易時段) says.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dates {
+    /// The business day that clears it: Monday, for Friday night.
+    #[default]
+    Business,
+    /// The day on which it was made.
+    Calendar,
 }
 
 impl Default for ImportOptions<'_> {
     fn default() -> Self {
-        Self { check_digits: true, progress: None }
+        Self { check_digits: true, progress: None, dates: Dates::Business }
     }
 }
 
@@ -80,6 +93,10 @@ pub enum Skip {
     ZeroPrice,
     /// Its security is not one that the host keeps.
     UnknownSecurity,
+    /// It is an adjustment of a past day, which cannot have touched any lots here.
+    PastExDate,
+    /// It is an adjustment that its file does not give the figures for.
+    NoFigures,
 }
 
 impl fmt::Display for Skip {
@@ -88,6 +105,8 @@ impl fmt::Display for Skip {
             Self::OtherDay => "of other days",
             Self::UnknownProduct => "of unknown products",
             Self::UnknownSecurity => "of unknown securities",
+            Self::PastExDate => "of past ex-dates, which touched no lots here",
+            Self::NoFigures => "without the figures of their adjustment",
             Self::OtherCurrency => "of other currencies",
             Self::NoPrice => "without a settlement price (after hours, spreads)",
             Self::ZeroPrice => "with a price of 0, as on a series' last day",

@@ -1,11 +1,11 @@
 //! Files of trades, one row a side.
 
-use twclear_clearing::{Command, OpenClose, Trade, Venue};
-use twclear_market::{AccountId, Series, Side, TradeId};
+use twclear_clearing::{Books, Command, OpenClose, Trade, Venue};
+use twclear_market::{AccountId, Day, Series, Side, TradeId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, ACCOUNT, DATE, FCM, MONTH, Named, PRODUCT, RIGHT, STRIKE, one_of};
-use super::{Importer, Sheet};
+use super::{Dates, Importer, Sheet};
 
 const SIDES: [(&[&str], Side); 2] =
     [(&["B", "buy", "買", "買進"], Side::Buy), (&["S", "sell", "賣", "賣出"], Side::Sell)];
@@ -17,7 +17,18 @@ const OPEN_CLOSE: [(&[&str], OpenClose); 4] = [
     (&["9", "net"], OpenClose::Net),
 ];
 
-pub(super) struct Trades(pub(super) Venue);
+pub(super) struct Trades {
+    venue: Venue,
+    dates: Dates,
+    /// The table's rows of other days that would be today's if they were dated by the calendar.
+    missed: usize,
+}
+
+impl Trades {
+    pub(super) fn new(venue: Venue, dates: Dates) -> Self {
+        Self { venue, dates, missed: 0 }
+    }
+}
 
 impl Importer for Trades {
     type Item = Trade;
@@ -43,8 +54,45 @@ impl Importer for Trades {
 
     const DATED: bool = true;
 
+    fn business_day(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Trade>) -> Option<Day> {
+        let ([date, time, _, _, _, product], books) = (row.cells(), sheet.books);
+        let as_today = |day| if books.is_today(day) { books.day() } else { day };
+        let dated = sheet.keep(cells::day(date))?;
+        if self.dates == Dates::Business && books.is_today(dated) {
+            return Some(books.day());
+        }
+        if self.dates == Dates::Calendar && time.is_blank() {
+            return sheet.keep(Err(time.problem("a trade dated by the calendar needs its time")));
+        }
+        let night = night_of(dated, time, product, books);
+        if self.dates == Dates::Calendar {
+            // Without its time or product, a row of the days around today may be today's.
+            let is_near = (eve(books)..=books.day()).contains(&dated);
+            let night = if is_near { sheet.keep(night)? } else { night.ok().flatten() };
+            return Some(as_today(night.unwrap_or(dated)));
+        }
+        let night = night.ok().flatten();
+        if night.is_some() && books.calendar().open_from(dated) != dated {
+            let cause = "it is no business day, and the trade is of the night session; if the file \
+                         is dated by the calendar, import it with --dates calendar";
+            return sheet.keep(Err(date.problem(cause)));
+        }
+        self.missed += usize::from(night.is_some_and(|day| books.is_today(day)));
+        Some(dated)
+    }
+
+    fn hint(&mut self) -> Option<String> {
+        let missed = std::mem::take(&mut self.missed);
+        (missed > 0).then(|| {
+            format!(
+                "{missed} of the skipped rows look like today's night session (盤後交易時段); if \
+                 the file is dated by the calendar, import it with --dates calendar"
+            )
+        })
+    }
+
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Trade>) {
-        if let Some(trade) = trade_in(row, self.0, sheet) {
+        if let Some(trade) = trade_in(row, self.venue, sheet) {
             sheet.take(row, trade);
         }
     }
@@ -52,6 +100,28 @@ impl Importer for Trades {
     fn command(&self, trades: Vec<Trade>) -> Command {
         Command::BookTrades(trades)
     }
+}
+
+/// The business day that clears a trade made on that date, if its time is of the night session.
+fn night_of(
+    date: Day,
+    time: Cell<'_>,
+    product: Cell<'_>,
+    books: &Books,
+) -> Result<Option<Day>, Problem> {
+    let Some(time) = time.optional(cells::time)? else { return Ok(None) };
+    let product = Named::required(books.products(), product)?.product;
+    let is_evening = time >= product.night_starts();
+    let first = date.plus_days(is_evening.into());
+    // The host may have been opened on a day, or past one, that its calendar does not know of.
+    let is_todays = eve(books) < first && first <= books.day();
+    let cleared = if is_todays { books.day() } else { books.calendar().open_from(first) };
+    Ok(product.is_night(time).then_some(cleared))
+}
+
+/// The business day whose evening began today's night session.
+fn eve(books: &Books) -> Day {
+    books.previous_day().unwrap_or_else(|| books.calendar().open_before(books.day()))
 }
 
 fn trade_in(row: Row<'_>, venue: Venue, sheet: &mut Sheet<'_, Trade>) -> Option<Trade> {

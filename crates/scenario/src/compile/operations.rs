@@ -1,6 +1,6 @@
 //! `import`, `trade` and `step`: what the host's operator does.
 
-use twclear_host::{ImportKind, Step};
+use twclear_host::{Dates, ImportKind, Step};
 
 use super::rows::Row;
 use super::{Compiler, Subject, beside, only_words, parse, usage};
@@ -8,7 +8,7 @@ use crate::fault::Fault;
 use crate::script::{Action, Operation, Source};
 use crate::syntax::{Statement, Word};
 
-const IMPORT_FORM: &str = "import KIND [FILE] [no-check-digits]";
+const IMPORT_FORM: &str = "import KIND [FILE] [no-check-digits | calendar-dates]";
 const TRADE_FORM: &str = "trade FIRM/ACCOUNT buys LOTS PRODUCT MONTH [C|P STRIKE] at PRICE from \
                           FIRM/ACCOUNT` or `… sells … to …";
 const TRADE_COLUMNS: &str =
@@ -16,16 +16,17 @@ const TRADE_COLUMNS: &str =
 
 impl Compiler<'_> {
     pub(super) fn import(&mut self, statement: &Statement) -> Result<(), Fault> {
-        let (words, check_digits) = match &statement.words[..] {
-            [words @ .., last] if last.is("no-check-digits") => (words, false),
-            words => (words, true),
+        let (words, check_digits, dates) = match &statement.words[..] {
+            [words @ .., last] if last.is("no-check-digits") => (words, false, Dates::Business),
+            [words @ .., last] if last.is("calendar-dates") => (words, true, Dates::Calendar),
+            words => (words, true, Dates::Business),
         };
         let (kind, source) = match words {
             [kind] => (parse(kind)?, self.inline(statement)?),
             [kind, name] => (parse(kind)?, only_words(statement).and_then(|_| file(name))?),
             _ => return Err(usage(statement, IMPORT_FORM)),
         };
-        self.operate(statement, Operation::Import { kind, source, check_digits });
+        self.operate(statement, Operation::Import { kind, source, check_digits, dates });
         Ok(())
     }
 
@@ -74,13 +75,18 @@ impl Compiler<'_> {
         }
         let lines = lines.into_iter().map(|cells| (statement.place().clone(), cells));
         let (kind, source) = (ImportKind::Trades, Source::Inline(lines.collect()));
-        self.operate(statement, Operation::Import { kind, source, check_digits: true });
+        self.operate(
+            statement,
+            Operation::Import { kind, source, check_digits: true, dates: Dates::Business },
+        );
         Ok(())
     }
 
     pub(super) fn step(&mut self, statement: &Statement) -> Result<(), Fault> {
         let step = match only_words(statement)? {
             [name, day] if name.is("next-day") => Some(Step::NextDay(Some(parse(day)?))),
+            [name, day] if name.is("postpone") => Some(Step::Postpone(Some(parse(day)?))),
+            [name] if name.is("postpone") => Some(Step::Postpone(None)),
             [name, seed] if name.is("close-exercise") => {
                 Some(Step::CloseExercise(Some(parse(seed)?)))
             }
@@ -88,7 +94,8 @@ impl Compiler<'_> {
             _ => None,
         };
         let names = Step::ALL.iter().map(|step| step.name()).collect::<Vec<_>>().join(", ");
-        let unknown = || statement.place().fault(format!("the steps are {names} [DATE]"));
+        let unknown =
+            || statement.place().fault(format!("the steps are {names} [DATE] and postpone [DATE]"));
         self.operate(statement, Operation::Step(step.ok_or_else(unknown)?));
         Ok(())
     }

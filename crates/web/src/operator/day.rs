@@ -60,6 +60,10 @@ impl Prospect {
     }
 }
 
+fn offered() -> impl Iterator<Item = Step> {
+    Step::ALL.iter().copied().chain([Step::Postpone(None)])
+}
+
 impl Office {
     fn outlook(&self) -> Result<Arc<Outlook>, HostError> {
         let (mut house, mut kept) = (self.house(), lock(&self.outlook));
@@ -68,7 +72,10 @@ impl Office {
             return Ok(outlook.clone());
         }
         let books = house.books()?;
-        let steps = Step::ALL.iter().map(|step| (*step, Prospect::of(*step, books))).collect();
+        let steps = offered().map(|step| (step, Prospect::of(step, books)));
+        let is_too_late =
+            |it: &Prospect| matches!(it, Prospect::Blocked(Rejection::AlreadySettling(_)));
+        let steps = steps.filter(|(_, prospect)| !is_too_late(prospect)).collect();
         Ok(kept.insert(Arc::new(Outlook { entry, day: books.day(), steps })).clone())
     }
 }
@@ -160,6 +167,10 @@ pub(super) fn confirmation(
             format!("This revalues {day} at the latest prices, and calls members that are short."),
             format!("將以最新價格重新計算 {day} 的損益及保證金，並向不足的會員發出追繳通告。"),
         ),
+        Step::Postpone(_) => visit.say(
+            format!("This makes {day} a holiday, and clears its trades on the next open day. It cannot be undone."),
+            format!("將 {day} 改為休市日，其成交併入次一營業日結算。執行後無法復原。"),
+        ),
         _ => visit.say(
             format!(
                 "This runs the step for {day}, after any earlier one that is due. It cannot \
@@ -177,7 +188,7 @@ pub(super) fn confirmation(
             (visit.form_token())
             input type="hidden" name="key" value=(Secret::new()?.as_str());
             input type="hidden" name="day" value=(day);
-            @if matches!(step, Step::NextDay(_)) {
+            @if step.changes_the_day() {
                 label {
                     (visit.say("Next day, if not the calendar's", "次一營業日（留空則依行事曆）"))
                     input type="text" name="date" size="12" placeholder="YYYY-MM-DD";
@@ -191,12 +202,14 @@ pub(super) fn confirmation(
 }
 
 pub(super) fn run(office: &Office, visit: &Visit<'_>, name: &str) -> Result<Shown, Trouble> {
-    let step = Step::ALL.iter().copied().find(|step| step.name() == name);
+    let step = offered().find(|step| step.name() == name);
     let day = visit.form.get("day").and_then(|day| day.parse().ok());
     let (Some(mut step), Some(day), Some(key)) = (step, day, visit.form.filled("key")) else {
         return Err(visit.not_found());
     };
-    if let (Step::NextDay(next), Some(date)) = (&mut step, visit.form.filled("date")) {
+    if let (Step::NextDay(next) | Step::Postpone(next), Some(date)) =
+        (&mut step, visit.form.filled("date"))
+    {
         let bad =
             visit.say("That is no date, so nothing was done.", "日期格式不正確，未執行任何動作。");
         *next = Some(date.parse().map_err(|_| Trouble(StatusCode::BAD_REQUEST, bad.into()))?);

@@ -9,6 +9,8 @@ use crate::console::{Cell, Language, in_words};
 pub(super) fn step(step: Step, language: Language) -> String {
     let (english, chinese) = match step.name() {
         "mark" => ("Revalue and call for margin", "盤中洗價及追繳"),
+        "close-trading-1" => ("Close trading in the first round's products", "第一盤商品收盤"),
+        "postpone" => ("Postpone a day that turns out to be closed", "臨時休市，順延至次一營業日"),
         "close-trading" => ("Close trading and day-trade adjustments", "收盤及當沖截止"),
         "close-withdrawals" => ("Close withdrawals", "提領結帳"),
         "close-exercise" => ("Close exercise", "履約申請截止"),
@@ -40,6 +42,7 @@ pub(super) fn kind(kind: ImportKind, language: Language) -> String {
         "notices" => "公告",
         "interest-rates" => "利率",
         "dividends" => "現金股利",
+        "adjustments" => "契約調整",
         "defaulters" => "違約名單",
         "bond-banks" => "公債清算銀行",
         "span" => "SPAN 參數檔",
@@ -71,6 +74,7 @@ pub(super) fn lack(lack: &Lack, language: Language) -> String {
         Lack::Margin(product, component) => format!("{product} 的保證金標準（{component}）"),
         Lack::SecurityPrice(security) => format!("有價證券 {security} 的價格"),
         Lack::CollateralRate(from, to) => format!("{from} 兌 {to} 的參考匯率（抵繳債券用）"),
+        Lack::DollarRate(currency) => format!("美元兌 {currency} 的參考匯率（折算約當美元用）"),
         lack => lack.to_string(),
     }
 }
@@ -98,6 +102,27 @@ pub(super) fn notice(notice: &Notice, language: Language) -> String {
             format!("有 {series} 個序列本日買進與賣出口數不符，匯入另一方成交後帳務才會平衡")
         }
         Notice::OffshoreWithoutRate => "沒有美元匯率，境外外資的 SPAN 保證金仍以台幣計".to_owned(),
+        Notice::OwnTerms(product) => {
+            format!("{product} 已是內建商品且規格不同，本主機沿用原有設定")
+        }
+        Notice::AwaitsFinalPrice { contract, expected } => {
+            format!("{contract} 預計於 {expected} 到期，匯入最後結算價前部位仍未了結")
+        }
+        Notice::Revised { product, lots_for_one: ..=1 } => format!("{product} 自本日起適用新規格"),
+        Notice::Revised { product, lots_for_one } => {
+            format!("{product} 自本日起縮小契約規模，每口未平倉部位轉為 {lots_for_one} 口")
+        }
+        Notice::DividendPaid(product, cash) => {
+            format!("{product} 契約調整：留倉買方每口加計 {cash} 元，賣方每口減計同額")
+        }
+        Notice::Recoded { from, to, terms } => format!(
+            "{from} 契約調整：部位轉為 {to}，約定標的物 {} 股、現金股利 {} 元、現金增資相當價值 {} 元",
+            terms.shares, terms.cash, terms.rights
+        ),
+        Notice::CombinationsSplit(count) => format!("有 {count} 組組合部位因契約變更而拆解"),
+        Notice::Unadjusted { product, on } => {
+            format!("{product} 有部位且標的相同，但沒有 {on} 的契約調整資料")
+        }
         notice => notice.to_string(),
     }
 }
@@ -109,6 +134,8 @@ pub(super) fn skipped(why: Skip, rows: usize, language: Language) -> String {
         Skip::OtherCurrency => "其他幣別".to_owned(),
         Skip::NoPrice => "沒有結算價（盤後、價差）".to_owned(),
         Skip::ZeroPrice => "價格為 0".to_owned(),
+        Skip::PastExDate => "生效日已過，與本主機的部位無關".to_owned(),
+        Skip::NoFigures => "檔案未提供調整所需的數值".to_owned(),
         why => why.to_string(),
     };
     language.say(format!("skipped {rows} {why}"), format!("略過 {rows} 筆：{chinese}"))

@@ -147,6 +147,12 @@ impl Books {
             entries.iter().filter(is_delivered).filter(|it| !it.lots.is_zero()).collect();
         due.sort_by_key(|Entry { place, .. }| (place.series, place.buys_stock(), place.account));
         let mut facts = Vec::new();
+        if let Some(entry) = due.first().filter(|_| product.adjusted.is_some()) {
+            let handed_over =
+                price.value(u32::try_from(lot_shares.count()).map_err(|_| Overflow)?)?;
+            let cash = product.final_value(price)?.above(handed_over)?;
+            facts.push(Fact::CashWithShares(entry.place.series.contract, cash));
+        }
         for &Entry { place, lots, .. } in due {
             let strike = place.series.strike.map(|strike| strike.price).unwrap_or_default();
             let margin = match place.side {

@@ -28,7 +28,8 @@ impl Books {
         )?;
         let product = self.product_of(series).map_err(|_| codes::BAD_SERIES)?;
         let is_delivered = self.style_of(series.contract) == Some(Style::DeliveredStock);
-        require(self.shares_of(product).is_some() && !is_delivered, codes::NO_STOCK_OPTION)
+        let has_whole_lots = self.shares_of(product).is_some() && product.adjusted.is_none();
+        require(has_whole_lots && !is_delivered, codes::NO_STOCK_OPTION)
     }
 
     /// The event that sets an application or, for no lots, cancels it; or the code that refuses it.

@@ -25,10 +25,15 @@ impl Books {
     pub(in crate::decide) fn run(&self, step: Step) -> Result<Decision, Rejection> {
         let mut run = Run { books: Cow::Borrowed(self), decision: Decision::default(), applied: 0 };
         match step {
+            Step::Postpone(day) => return self.postpone(day),
             Step::Deliver => run.pass(Cutoff::Delivery)?,
             Step::CloseCustody => run.pass(Cutoff::Custody)?,
             Step::CloseExercise(seed) => {
-                run.own_step(Step::CloseTrading)?;
+                // A list is drawn up from positions, which must then stand still.
+                let mut expiring =
+                    self.expiring_options().filter_map(|it| self.products.get(it.0.product));
+                let needs_all = expiring.any(|product| product.round == Round::Second);
+                run.own_step(if needs_all { Step::CloseTrading } else { Step::CloseFirstRound })?;
                 if !self.has_passed(Cutoff::Exercise) {
                     let facts =
                         seed.map(Fact::Seed).into_iter().chain([Fact::Passed(Cutoff::Exercise)]);
@@ -55,7 +60,10 @@ impl Books {
             }
             _ => run.own_step(step)?,
         }
-        Ok(run.decision)
+        match step {
+            Step::NextDay(day) => self.fall_due(run.decision, self.later_day(day)?, Vec::new()),
+            _ => Ok(run.decision),
+        }
     }
 
     fn has_securities_or_amendments(&self) -> bool {
@@ -135,8 +143,7 @@ impl Run<'_> {
 
     fn own_step(&mut self, step: Step) -> Result<(), Rejection> {
         let decided = self.books()?.step(step)?;
-        self.decision.events.extend(decided.events);
-        self.decision.notices.extend(decided.notices);
+        self.decision.extend(decided);
         Ok(())
     }
 

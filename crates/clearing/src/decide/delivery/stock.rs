@@ -168,6 +168,9 @@ impl Draft<'_> {
         let sign = if place.buys_stock() { -1 } else { 1 };
         let cash = cash_for_a_share.times((shares - outcome.settled).count())?;
         self.pay(place.account.fcm, Due::for_shares(place), payment.times(sign)?);
+        let extra =
+            self.own.cash_with_a_lot(&obligation).for_each(self.own.lots_due(&obligation))?;
+        self.pay(place.account.fcm, Due::for_shares(place), extra.times(-sign)?);
         self.pay(place.account.fcm, Due::StockShortfall, cash.times(-sign)?);
         self.record(Fact::Obligation(Obligation { outcome: Some(outcome), ..obligation }));
         Ok(())
