@@ -9,8 +9,19 @@ use super::number::is_leading_group;
 use super::record::Record;
 use crate::text::{is_digits, key, narrow, narrow_character, unguard};
 
-const TOTALS: [&str; 10] =
-    ["合計", "總計", "小計", "總和", "加總", "total", "totals", "subtotal", "grandtotal", "sum"];
+const TOTALS: [&str; 11] = [
+    "合計",
+    "標的合計數",
+    "總計",
+    "小計",
+    "總和",
+    "加總",
+    "total",
+    "totals",
+    "subtotal",
+    "grandtotal",
+    "sum",
+];
 const NOTE_OPENINGS: [&str; 17] = [
     "*",
     "#",
@@ -37,6 +48,15 @@ pub(super) fn starts_with_code(row: &Record) -> bool {
     let bytes = || row.get(0).0.bytes();
     bytes().any(|byte| byte.is_ascii_digit())
         && bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'/'))
+}
+
+/// Several cells, none of which starts with a digit. Every header is so, and hardly any data.
+pub(super) fn is_all_words(row: &Record) -> bool {
+    let is_word = |cell: &str| !cell.starts_with(|first| narrow_character(first).is_ascii_digit());
+    !starts_with_code(row)
+        && row.damage.is_none()
+        && row.filled().all(is_word)
+        && row.filled().nth(1).is_some()
 }
 
 /// A row of dashes. A lone `-` is a cell without a value.

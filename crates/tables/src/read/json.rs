@@ -1,4 +1,5 @@
-//! A JSON array of flat objects, or an object of such arrays, as rows of text.
+//! JSON as rows of text: an array of flat objects, an object of such arrays, or headings under
+//! `fields` and rows under `data`.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -7,11 +8,10 @@ use std::io::Read;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::encoding::{CODE_PAGE_REMARK, Encoding};
-use super::problem::Problem;
+use super::encoding::Encoding;
+use super::limits;
 use super::record::{Fault, Kind, Medium, Record, Source};
 use super::walk::{Miss, Outcome, Reason, Walk};
-use super::{input, limits};
 use crate::text::{excerpt, trim};
 
 impl Walk<'_, '_> {
@@ -21,12 +21,7 @@ impl Walk<'_, '_> {
         input: &mut dyn Read,
         encoding: Option<Encoding>,
     ) -> Outcome {
-        let bytes = input::hold(input, "a JSON file").map_err(|error| Miss::broken(name, error))?;
-        let encoding = encoding.unwrap_or_else(|| Encoding::detect(&bytes));
-        let text = encoding.decode(&bytes).map_err(|cause| Miss::broken(name, cause))?;
-        if encoding == Encoding::CodePage950 {
-            self.notices.push(Problem::in_file(name, CODE_PAGE_REMARK));
-        }
+        let text = self.hold_text(name, "a JSON file", input, encoding)?;
         let text = trim(&text);
         if text.starts_with('[') {
             return self.array(name, text);
@@ -37,10 +32,25 @@ impl Walk<'_, '_> {
             let cause = format!("this is not a JSON array of objects: {}", excerpt(text));
             return Err(Miss::new(Reason::Unrelated, name, cause));
         }
+        let mut parts = Vec::new();
+        let find = |wanted| entries.iter().position(|(key, _)| key == wanted);
+        if let (Some(fields), Some(data)) = (find("fields"), find("data"))
+            && let Ok(headings) = serde_json::from_str::<Vec<String>>(entries[fields].1.get())
+            && !entries[data].1.get()[1..].trim_start().starts_with('{')
+        {
+            parts.push(self.lists(name, headings, entries[data].1.get()));
+            entries.remove(fields.max(data));
+            entries.remove(fields.min(data));
+        }
         let arrays = entries.iter();
-        let parts = arrays.map(|(key, array)| self.array(&format!("{name}:{key}"), array.get()));
-        let parts = parts.collect();
+        parts.extend(arrays.map(|(key, array)| self.array(&format!("{name}:{key}"), array.get())));
         self.conclude(name, parts)
+    }
+
+    fn lists(&mut self, name: &str, headings: Vec<String>, data: &str) -> Outcome {
+        let items: Vec<&RawValue> = parse(name, data)?;
+        let shape = Shape::Lists(headings);
+        self.tables(name, Medium::Json, &mut Items { items: items.iter(), shape, line: None })
     }
 
     fn array(&mut self, name: &str, text: &str) -> Outcome {
@@ -52,7 +62,8 @@ impl Walk<'_, '_> {
         if positions.is_empty() {
             return Err(Miss::new(Reason::Unrelated, name, "this is not a JSON array of objects"));
         }
-        self.tables(name, Medium::Json, &mut Items { items: items.iter(), positions, line: None })
+        let shape = Shape::Objects(positions);
+        self.tables(name, Medium::Json, &mut Items { items: items.iter(), shape, line: None })
     }
 }
 
@@ -77,19 +88,33 @@ fn positions(items: &[&RawValue]) -> Result<HashMap<String, usize>, String> {
 /// The keys as a header, and then a row for each item.
 struct Items<'a> {
     items: std::slice::Iter<'a, &'a RawValue>,
-    positions: HashMap<String, usize>,
+    shape: Shape,
     line: Option<u32>,
+}
+
+enum Shape {
+    /// With the position of each key.
+    Objects(HashMap<String, usize>),
+    /// With the headings.
+    Lists(Vec<String>),
 }
 
 impl Source for Items<'_> {
     fn next(&mut self, record: &mut Record) -> Result<bool, Fault> {
         record.line = self.line.map_or(0, |line| line.saturating_add(1));
         if self.line.replace(record.line).is_none() {
-            self.positions.iter().for_each(|(key, &at)| record.set(at, key, Kind::Exact));
+            match &self.shape {
+                Shape::Objects(keys) => {
+                    keys.iter().for_each(|(key, &at)| record.set(at, key, Kind::Exact))
+                }
+                Shape::Lists(headings) => {
+                    headings.iter().for_each(|it| record.push(it, Kind::Exact))
+                }
+            }
             return Ok(true);
         }
         let Some(item) = self.items.next() else { return Ok(false) };
-        if let Err(cause) = self.fill(item.get(), record) {
+        if let Err(cause) = self.shape.fill(item.get(), record) {
             record.clear();
             record.push(item.get(), Kind::Exact);
             record.damage = Some(cause);
@@ -98,32 +123,59 @@ impl Source for Items<'_> {
     }
 }
 
-impl Items<'_> {
+impl Shape {
     fn fill(&self, item: &str, record: &mut Record) -> Result<(), String> {
         if item.len() > limits::ROW_BYTES {
             return Err(limits::row_too_long());
         }
-        let Entries(entries) = serde_json::from_str(item).map_err(|_| "this is not an object")?;
-        let mut is_set = vec![false; self.positions.len()];
-        for (key, value) in entries {
-            let Some(&at) = self.positions.get(&key) else { continue };
-            let complain = |what: &str| format!("the key \"{}\" {what}", excerpt(&key));
-            if std::mem::replace(&mut is_set[at], true) {
-                return Err(complain("appears twice"));
-            }
-            match value.get().bytes().next() {
-                Some(b'n') => {}
-                Some(b'[' | b'{') => return Err(complain("holds a list or object, not a value")),
-                Some(b'"') => {
-                    let text = serde_json::from_str::<String>(value.get());
-                    record.set(at, &text.map_err(|_| complain("holds a bad escape"))?, Kind::Exact);
-                }
-                // A number is kept as it was written, and never passes through a double.
-                _ => record.set(at, value.get(), Kind::Exact),
-            }
+        match self {
+            Self::Objects(positions) => fill_from_object(item, positions, record),
+            Self::Lists(headings) => fill_from_list(item, headings, record),
         }
-        Ok(())
     }
+}
+
+fn fill_from_object(
+    item: &str,
+    positions: &HashMap<String, usize>,
+    record: &mut Record,
+) -> Result<(), String> {
+    let Entries(entries) = serde_json::from_str(item).map_err(|_| "this is not an object")?;
+    let mut is_set = vec![false; positions.len()];
+    for (key, value) in entries {
+        let Some(&at) = positions.get(&key) else { continue };
+        let complain = |what: &str| format!("the key \"{}\" {what}", excerpt(&key));
+        if std::mem::replace(&mut is_set[at], true) {
+            return Err(complain("appears twice"));
+        }
+        store(record, at, value).map_err(complain)?;
+    }
+    Ok(())
+}
+
+fn fill_from_list(item: &str, headings: &[String], record: &mut Record) -> Result<(), String> {
+    let values: Vec<&RawValue> = serde_json::from_str(item).map_err(|_| "this is not a list")?;
+    if values.len() != headings.len() {
+        return Err(format!("the row has {} values for {} fields", values.len(), headings.len()));
+    }
+    values.into_iter().zip(headings).enumerate().try_for_each(|(at, (value, heading))| {
+        store(record, at, value)
+            .map_err(|what| format!("the field \"{}\" {what}", excerpt(heading)))
+    })
+}
+
+fn store(record: &mut Record, at: usize, value: &RawValue) -> Result<(), &'static str> {
+    match value.get().bytes().next() {
+        Some(b'n') => {}
+        Some(b'[' | b'{') => return Err("holds a list or object, not a value"),
+        Some(b'"') => {
+            let text = serde_json::from_str::<String>(value.get());
+            record.set(at, &text.map_err(|_| "holds a bad escape")?, Kind::Exact);
+        }
+        // A number is kept as it was written, and never passes through a double.
+        _ => record.set(at, value.get(), Kind::Exact),
+    }
+    Ok(())
 }
 
 /// An object's entries in order. A map would keep only the last of two equal keys.

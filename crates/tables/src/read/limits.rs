@@ -12,7 +12,7 @@ pub(super) const WORKBOOK_BYTES: u64 = 1024 * MEBIBYTE;
 pub(super) const WORKBOOK_LEVELS: u32 = 100;
 /// One text or tag in a part of a workbook. Excel allows a cell 32,767 characters.
 pub(super) const WORKBOOK_TEXT_BYTES: u64 = 16 * MEBIBYTE;
-/// What cannot be streamed: JSON, and a zip file or workbook that comes from a zip file or a pipe.
+/// What cannot be streamed: JSON, HTML, and a zip file or workbook that comes from a zip file or a pipe.
 pub(super) const HELD_BYTES: u64 = 256 * MEBIBYTE;
 /// One row, with any line breaks inside its quotes.
 pub(super) const ROW_BYTES: usize = 1 << 20;

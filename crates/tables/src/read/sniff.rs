@@ -44,16 +44,20 @@ pub(super) fn utf16(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     is_utf16.then_some(if little >= big { UTF_16LE } else { UTF_16BE })
 }
 
-/// Names a web page or an XML document.
-pub(super) fn markup(head: &[u8]) -> Option<&'static str> {
-    const HTML_TAGS: [&str; 7] =
+pub(super) fn is_html(head: &[u8]) -> bool {
+    const TAGS: [&str; 7] =
         ["<!doctype html", "<html", "<head", "<body", "<script", "<table", "<meta"];
-    let head = String::from_utf8_lossy(head.trim_ascii_start()).to_ascii_lowercase();
-    if head.starts_with('<') && HTML_TAGS.iter().any(|tag| head.contains(tag)) {
-        Some("this is an HTML page, not a table; a site sends one when it has no data or fails")
+    let has =
+        |tag: &&str| head.windows(tag.len()).any(|at| at.eq_ignore_ascii_case(tag.as_bytes()));
+    if is_xml(head) {
+        has(&"<html")
     } else {
-        head.starts_with("<?xml").then_some("this is an XML document, not a table")
+        head.trim_ascii_start().starts_with(b"<") && TAGS.iter().any(has)
     }
+}
+
+pub(super) fn is_xml(head: &[u8]) -> bool {
+    head.trim_ascii_start().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"<?xml"))
 }
 
 /// A title may start with a bracket too, so the next character has a say.

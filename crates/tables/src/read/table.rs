@@ -9,9 +9,11 @@ use super::limits;
 use super::problem::{Origin, Problem, Problems};
 use super::record::{Medium, Record, Source};
 
+pub(super) const TITLE: &str = "skipped as a title";
 const QUOTE_ADVICE: &str = "a number such as 1,234 needs quotes around it";
 
-/// A table whose header has been found: a file, a sheet, or a member of a zip file.
+/// A table whose header has been found: a file, a sheet, a member of a zip file, or a section of
+/// one of these.
 pub struct Table<'a> {
     heading: Heading<'a>,
     source: &'a mut dyn Source,
@@ -42,6 +44,8 @@ pub(super) struct Heading<'a> {
 enum State {
     InRows,
     AfterEmptyRow,
+    /// Below a header that fits no schema, which has been reported for all its rows.
+    InOtherTable,
     AtNextHeader,
     Ended,
 }
@@ -152,6 +156,12 @@ impl<'a> Table<'a> {
         if self.heading.origin.medium == Medium::Json || self.record.damage.is_some() {
             return false;
         }
+        if self.state == State::InOtherTable {
+            if self.is_at_header() {
+                self.state = State::AtNextHeader;
+            }
+            return true;
+        }
         if self.record.is_blank() {
             self.state = State::AfterEmptyRow;
             return true;
@@ -161,7 +171,8 @@ impl<'a> Table<'a> {
             // What stood above it was the title of a new page.
             self.release_notes();
             self.trailing_commas = TrailingCommas::default();
-        } else if follows_gap && self.is_at_header() {
+        } else if (follows_gap || clutter::is_all_words(&self.record)) && self.is_at_header() {
+            self.notes.drain(..).for_each(|note| self.notices.push(note.with_cause(TITLE)));
             self.state = State::AtNextHeader;
         } else if clutter::starts_with_code(&self.record) {
             return false;
@@ -169,6 +180,9 @@ impl<'a> Table<'a> {
             self.notices.push(self.row_problem("skipped as a total"));
         } else if clutter::is_note(&self.record, self.heading.matched.required_count) {
             self.hold_note(problems);
+        } else if let Some(cause) = self.other_header() {
+            problems.push(self.heading.origin.problem(self.record.line, cause));
+            (self.state, self.has_rows) = (State::InOtherTable, true);
         } else {
             return clutter::is_rule(&self.record);
         }
@@ -178,6 +192,18 @@ impl<'a> Table<'a> {
     fn is_at_header(&self) -> bool {
         let matched = self.candidates.best(&self.record);
         matched.is_some_and(|matched| matched.fits() && matched.named_count > 1)
+    }
+
+    /// Why the row, which has headings of a schema or of this table, starts no table to be read.
+    fn other_header(&self) -> Option<String> {
+        let row = Some(&self.record).filter(|row| clutter::is_all_words(row))?;
+        let matched = self.candidates.best(row)?;
+        let is_known = |&(at, cell): &(usize, &str)| {
+            matched.positions.contains(&Some(at))
+                || self.heading.header.filled().any(|it| it == cell)
+        };
+        let is_header = row.cells().enumerate().filter(is_known).count() > 1;
+        is_header.then(|| format!("another table starts here, but {}", matched.describe_miss(row)))
     }
 
     fn hold_note(&mut self, problems: &mut Problems) {

@@ -6,14 +6,15 @@ use std::io::{Cursor, Read};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::delimited::Delimited;
-use super::encoding::Encoding;
+use super::encoding::{CODE_PAGE_REMARK, Encoding};
 use super::header::{Candidates, Match};
 use super::input::{self, Capped, Meter, Seekable};
 use super::lines::Lines;
 use super::printed::{Printed, Shape};
 use super::problem::{Origin, Problem, Problems};
 use super::record::{Medium, Record, Source};
-use super::table::{Ending, Heading, Table};
+use super::table::{Ending, Heading, TITLE, Table};
+use super::tiers::Joined;
 use super::{clutter, limits, sniff};
 
 pub(super) struct Walk<'a, 'm> {
@@ -96,8 +97,11 @@ impl<'a> Walk<'a, '_> {
             head.drain(..sniff::UTF8_MARK.len());
             encoding = Some(Encoding::Utf8);
         }
-        if let Some(cause) = sniff::markup(&head) {
-            return Err(Miss::new(Reason::Unrelated, name, cause));
+        if sniff::is_html(&head) {
+            return self.page(name, &mut input::rejoin(head, text), encoding);
+        }
+        if sniff::is_xml(&head) {
+            return Err(Miss::new(Reason::Unrelated, name, "this is an XML document, not a table"));
         }
         let is_json = sniff::is_json(&head);
         let printed = Shape::of(&head, self.candidates);
@@ -110,6 +114,23 @@ impl<'a> Walk<'a, '_> {
             Some(shape) => self.tables(name, Medium::Text, &mut Printed::new(lines, shape)),
             None => self.tables(name, Medium::Text, &mut Delimited::new(lines)),
         }
+    }
+
+    /// The whole of a text that cannot be read a line at a time.
+    pub(super) fn hold_text(
+        &mut self,
+        name: &str,
+        what: &str,
+        input: &mut dyn Read,
+        encoding: Option<Encoding>,
+    ) -> Result<String, Miss> {
+        let bytes = input::hold(input, what).map_err(|error| Miss::broken(name, error))?;
+        let encoding = encoding.unwrap_or_else(|| Encoding::detect(&bytes));
+        let text = encoding.decode(&bytes).map_err(|cause| Miss::broken(name, cause))?;
+        if encoding == Encoding::CodePage950 {
+            self.notices.push(Problem::in_file(name, CODE_PAGE_REMARK));
+        }
+        Ok(text.into_owned())
     }
 
     /// Sums up the sheets of a workbook or the members of a zip file. Parts that hold something
@@ -138,6 +159,13 @@ impl<'a> Walk<'a, '_> {
         source: &mut dyn Source,
     ) -> Outcome {
         let origin = Origin::new(name, medium);
+        let mut joined;
+        let source: &mut dyn Source = if medium == Medium::Json {
+            source
+        } else {
+            joined = Joined::new(source, self.candidates);
+            &mut joined
+        };
         let mut header = self.find_header(&origin, source)?;
         source.settle();
         let mut are_all_empty = true;
@@ -207,12 +235,23 @@ impl<'a> Walk<'a, '_> {
         header: &Record,
         required: usize,
     ) {
-        for row in above.iter().filter(|row| !clutter::is_rule(row)) {
+        let mut rows = above.iter().filter(|row| !clutter::is_rule(row)).peekable();
+        while let Some(row) = rows.next() {
+            let is_under = |below: &&Record| clutter::resembles_data(below, row, required);
+            if clutter::is_all_words(row)
+                && let Some(matched) = self.candidates.best(row)
+                && matched.named_count > 0
+                && rows.peek().is_some_and(is_under)
+            {
+                self.problems.push(origin.problem(row.line, matched.describe_miss(row)));
+                while rows.next_if(is_under).is_some() {}
+                continue;
+            }
             if clutter::resembles_data(row, header, required) {
                 let cause = "this looks like a row of data, but stands above the header";
                 self.problems.push(origin.row_problem(row, cause));
             } else {
-                self.notices.push(origin.row_problem(row, "skipped as a title"));
+                self.notices.push(origin.row_problem(row, TITLE));
             }
         }
     }
