@@ -75,6 +75,12 @@ impl Site {
         self.folder.path().join(name)
     }
 
+    /// Makes a folder of `TWCLEAR_SHARED` one of the site's.
+    pub(crate) fn link_shared(&self, folder: &str) {
+        let shared = fs::canonicalize(std::env::var("TWCLEAR_SHARED").unwrap()).unwrap();
+        std::os::unix::fs::symlink(shared.join(folder), self.path(folder)).unwrap();
+    }
+
     pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.path(name), contents).unwrap();
     }

@@ -4,6 +4,7 @@ mod adjustments;
 mod cash;
 pub(crate) mod cells;
 mod delivery;
+mod firms;
 mod holidays;
 mod kind;
 mod margins;
@@ -26,7 +27,7 @@ use twclear_market::{Day, Products};
 use twclear_store::StoreError;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
-use self::delivery::{movements, terms};
+use self::delivery::{movements, securities, terms};
 pub use self::kind::{ImportKind, UnknownKind};
 pub(crate) use self::report::UnknownProducts;
 pub use self::report::{Dates, ImportOptions, ImportReport, Progress, Skip};
@@ -56,6 +57,11 @@ trait Importer {
 
     /// Adds the row's items to the sheet, or its problems, or why it is passed over.
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Self::Item>);
+
+    /// What there is to say of all the rows together.
+    fn notice(&self) -> Option<String> {
+        None
+    }
 
     fn command(&self, items: Vec<Self::Item>) -> Command;
 }
@@ -113,7 +119,7 @@ impl House {
         let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
         let (check_digits, updates) = (options.check_digits, self.update_products()?);
         let mut report = match kind {
-            ImportKind::Firms => self.run(parties::Firms, &files, options),
+            ImportKind::Firms => self.run(firms::Firms::default(), &files, options),
             ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
             ImportKind::Products => self.run(products::Products::default(), &files, options),
             ImportKind::Holidays => self.run(holidays::Holidays, &files, options),
@@ -134,7 +140,7 @@ impl House {
             ImportKind::Adjustments => self.run(adjustments::Adjustments, &files, options),
             ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
             ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
-            ImportKind::Securities => self.run(terms::Securities, &files, options),
+            ImportKind::Securities => self.run(securities::Securities, &files, options),
             ImportKind::SecurityPrices => self.run(terms::Prices, &files, options),
             ImportKind::DeliveryTerms => self.run(terms::Terms, &files, options),
             ImportKind::DeliverableBonds => self.run(terms::Baskets, &files, options),
@@ -233,6 +239,7 @@ trait Keeper {
 
         let Taken { items, places, skipped, unknown, mut notices } = taken;
         notices.extend(unknown.notice());
+        notices.extend(importer.notice());
         let rows = items.len();
         let command = importer.command(items);
         let place = |faults, problems| place_faults(faults, &reader, &places, I::SCHEMAS, problems);

@@ -127,14 +127,14 @@ impl Importer for ExchangeRates {
             "daily reference rates",
             &[
                 DATE,
-                Column::required("USD/TWD", &["美元/新台幣", "USD/NTD"]),
-                Column::optional("CNY/TWD", &["人民幣/新台幣", "RMB/NTD"]),
-                Column::optional("EUR/USD", &["歐元/美元"]),
-                Column::optional("USD/JPY", &["美元/日幣"]),
-                Column::optional("GBP/USD", &["英鎊/美元"]),
-                Column::optional("AUD/USD", &["澳幣/美元"]),
-                Column::optional("USD/HKD", &["美元/港幣"]),
-                Column::optional("USD/CNY", &["美元/人民幣", "USD/RMB"]),
+                Column::required("USD/TWD", &["美元/新台幣", "美元_新台幣(匯率)", "USD/NTD"]),
+                Column::optional("CNY/TWD", &["人民幣/新台幣", "人民幣_新台幣(匯率)", "RMB/NTD"]),
+                Column::optional("EUR/USD", &["歐元/美元", "歐元_美元(匯率)"]),
+                Column::optional("USD/JPY", &["美元/日幣", "美元_日幣(匯率)"]),
+                Column::optional("GBP/USD", &["英鎊/美元", "英鎊_美元(匯率)"]),
+                Column::optional("AUD/USD", &["澳幣/美元", "澳幣_美元(匯率)"]),
+                Column::optional("USD/HKD", &["美元/港幣", "美元_港幣(匯率)"]),
+                Column::optional("USD/CNY", &["美元/人民幣", "美元_人民幣(匯率)", "USD/RMB"]),
             ],
         ),
     ];
@@ -170,7 +170,7 @@ impl Importer for ExchangeRates {
 }
 
 /// `None` for a currency that has a code, but not in the messages.
-fn currency_in(cell: Cell<'_>) -> Result<Option<Currency>, Problem> {
+pub(super) fn currency_in(cell: Cell<'_>) -> Result<Option<Currency>, Problem> {
     let code = cell.code()?;
     let is_a_code = code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase());
     cells::parse(cell).map(Some).or_else(|problem| if is_a_code { Ok(None) } else { Err(problem) })

@@ -1,40 +1,15 @@
-//! Files of firms and of accounts.
+//! Files of accounts.
 
-use twclear_clearing::{Command, Firm, Holder, NewAccount};
+use twclear_clearing::{Command, Holder, NewAccount};
 use twclear_market::AccountId;
 use twclear_record::cp950;
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
-use super::cells::{self, ACCOUNT, FCM, ID_NUMBER, MEMBER};
+use super::cells::{self, ACCOUNT, FCM, ID_NUMBER};
 use super::{Importer, Sheet};
 
 /// The room that C09 and C12 have for an account's name (戶名).
 const NAME_BYTES_MAX: usize = 120;
-
-pub(super) struct Firms;
-
-impl Importer for Firms {
-    type Item = Firm;
-
-    const SCHEMAS: &[Schema<'static>] =
-        &[Schema::new("firms", &[FCM, MEMBER, Column::optional("name", &["名稱", "期貨商名稱"])])];
-
-    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Firm>) {
-        let [fcm, member, name] = row.cells();
-        let parsed = (
-            sheet.keep(cells::seven(fcm)),
-            sheet.keep(cells::seven(member)),
-            sheet.keep(name_in(name)),
-        );
-        if let (Some(fcm), Some(member), Some(name)) = parsed {
-            sheet.take(row, Firm { fcm, member, name });
-        }
-    }
-
-    fn command(&self, firms: Vec<Firm>) -> Command {
-        Command::ListFirms(firms)
-    }
-}
 
 pub(super) struct Accounts {
     pub(super) check_digits: bool,
@@ -87,7 +62,7 @@ impl Importer for Accounts {
 }
 
 /// A name that a message can carry whole.
-fn name_in(cell: Cell<'_>) -> Result<String, Problem> {
+pub(super) fn name_in(cell: Cell<'_>) -> Result<String, Problem> {
     let name = cell.optional(Cell::text)?.unwrap_or_default();
     if name.contains(char::is_control) {
         return Err(cell.problem("a name cannot hold a line break or other control character"));

@@ -12,22 +12,26 @@ pub(super) struct Prices;
 /// The columns by which a daily report is known.
 const REPORT_COLUMNS: [usize; 2] = [6, 7];
 
+const fn daily_columns(product: Column<'static>) -> [Column<'static>; 8] {
+    [
+        DATE.or_unnamed_first(),
+        product,
+        MONTH,
+        RIGHT,
+        STRIKE,
+        Column::required("price", &["結算價", "結算價格", "價格", "SettlementPrice"]),
+        Column::optional("session", &["交易時段", "TradingSession"]),
+        Column::optional("volume", &["成交量", "合計成交量"]),
+    ]
+}
+
 impl Importer for Prices {
     type Item = Priced;
 
-    const SCHEMAS: &[Schema<'static>] = &[Schema::new(
-        "prices",
-        &[
-            DATE.or_unnamed_first(),
-            PRODUCT,
-            MONTH,
-            RIGHT,
-            STRIKE,
-            Column::required("price", &["結算價", "結算價格", "價格", "SettlementPrice"]),
-            Column::optional("session", &["交易時段", "TradingSession"]),
-            Column::optional("volume", &["成交量"]),
-        ],
-    )];
+    const SCHEMAS: &[Schema<'static>] = &[
+        Schema::new("prices", &daily_columns(PRODUCT)),
+        Schema::new("prices", &daily_columns(Column::required("product", &["契約代號"]))),
+    ];
 
     const DATED: bool = true;
 
@@ -82,23 +86,32 @@ impl Importer for Prices {
 
 pub(super) struct FinalPrices;
 
+const fn final_columns(date: Column<'static>, month: Column<'static>) -> [Column<'static>; 6] {
+    const PRICE_HEADERS: &[&str] =
+        &["最後結算價", "價格", "final_price", "FinalSettlementPrice", "TheFinalSettlementPrice"];
+    [
+        date,
+        PRODUCT,
+        month,
+        Column::required("price", PRICE_HEADERS),
+        STRIKE,
+        Column::optional("name", &["商品名稱", "ContractName"]),
+    ]
+}
+
 impl Importer for FinalPrices {
     type Item = Priced;
 
-    const SCHEMAS: &[Schema<'static>] = &[Schema::new(
-        "final prices",
-        &[
-            DATE,
-            PRODUCT,
-            MONTH,
-            Column::required(
-                "price",
-                &["最後結算價", "價格", "final_price", "FinalSettlementPrice"],
+    const SCHEMAS: &[Schema<'static>] = &[
+        Schema::new("final prices", &final_columns(DATE, MONTH)),
+        Schema::new(
+            "final prices",
+            &final_columns(
+                Column::required("TheFinalSettlementDay", &["到期日"]),
+                Column::required("month", &["契約月份", "DeliveryMonth", "ContractDeliveryMonth"]),
             ),
-            STRIKE,
-            Column::optional("name", &["商品名稱"]),
-        ],
-    )];
+        ),
+    ];
 
     const DATED: bool = true;
 
@@ -114,6 +127,9 @@ impl Importer for FinalPrices {
         let named: Vec<_> = codes.split('/').filter_map(find).collect();
         if named.is_empty() {
             return sheet.skip_unknown(&codes);
+        }
+        for unknown in codes.split('/').map(str::trim).filter(|code| find(code).is_none()) {
+            sheet.taken.unknown.add(unknown);
         }
         let parsed = (sheet.keep(cells::month(month)), sheet.keep(cells::price(price)));
         let (Some(month), Some(price)) = parsed else { return };

@@ -97,6 +97,10 @@ pub enum Skip {
     PastExDate,
     /// It is an adjustment that its file does not give the figures for.
     NoFigures,
+    /// It is a trading day, which the published list of holidays has too.
+    TradingDay,
+    /// It is a firm in a published list, and its clearing member is not known.
+    NoMember,
 }
 
 impl fmt::Display for Skip {
@@ -107,6 +111,8 @@ impl fmt::Display for Skip {
             Self::UnknownSecurity => "of unknown securities",
             Self::PastExDate => "of past ex-dates, which touched no lots here",
             Self::NoFigures => "without the figures of their adjustment",
+            Self::TradingDay => "of trading days (開始交易, 最後交易), which stay open",
+            Self::NoMember => "of firms whose clearing member is not known",
             Self::OtherCurrency => "of other currencies",
             Self::NoPrice => "without a settlement price (after hours, spreads)",
             Self::ZeroPrice => "with a price of 0, as on a series' last day",

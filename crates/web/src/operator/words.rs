@@ -136,6 +136,8 @@ pub(super) fn skipped(why: Skip, rows: usize, language: Language) -> String {
         Skip::ZeroPrice => "價格為 0".to_owned(),
         Skip::PastExDate => "生效日已過，與本主機的部位無關".to_owned(),
         Skip::NoFigures => "檔案未提供調整所需的數值".to_owned(),
+        Skip::TradingDay => "交易日（開始交易、最後交易），照常開市".to_owned(),
+        Skip::NoMember => "結算會員不明的期貨商".to_owned(),
         why => why.to_string(),
     };
     language.say(format!("skipped {rows} {why}"), format!("略過 {rows} 筆：{chinese}"))

@@ -1,6 +1,7 @@
 //! The files that stand for the depository and the banks.
 
 pub(super) mod movements;
+pub(super) mod securities;
 pub(super) mod terms;
 
 use twclear_clearing::delivery::Custody;

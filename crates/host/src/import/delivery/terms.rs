@@ -1,58 +1,16 @@
-//! Files of securities, their prices and payments, and what products deliver.
+//! Files of the prices and payments of securities, and what products deliver.
 
 use twclear_clearing::Command;
-use twclear_clearing::delivery::{
-    BondPayment, Deliverable, DeliveryCommand, DeliveryTerms, Security, SecurityKind,
-};
+use twclear_clearing::delivery::{BondPayment, Deliverable, DeliveryCommand, DeliveryTerms};
 use twclear_market::{OutsideAccount, Price, Rate, SecurityId};
 use twclear_tables::read::{Column, Row, Schema};
 
-use super::{BANK, BANK_ACCOUNT, BOND, SECURITY, fraction, importer, quantity, security};
+use super::{BANK, BANK_ACCOUNT, BOND, SECURITY, fraction, importer, security};
 use crate::import::cells::{self, DATE, MONTH, Named, PRODUCT, one_of};
 use crate::import::{Importer, Sheet, Skip};
 
 /// What is withheld of a resident's interest on bonds, unless a file says otherwise.
 const INTEREST_TAX: Rate = Rate::from_scaled(Rate::ONE.scaled() / 10);
-
-importer!(
-    Securities(Security) => ListSecurities, "securities", dated: false,
-    [
-        SECURITY,
-        Column::required("kind", &["證券類別", "類別"]),
-        Column::optional("currency", &["幣別"]),
-        Column::optional("haircut", &["折扣比率"]),
-        Column::optional("unit", &["最小登錄股數", "最小登錄面額"]),
-        Column::optional("tax", &["證交稅率"]),
-        Column::optional("closed_from", &["停止過戶起日"]),
-        Column::optional("closed_until", &["停止過戶迄日"]),
-    ],
-    listed
-);
-
-fn listed(row: Row<'_>, sheet: &mut Sheet<'_, Security>) -> Option<Security> {
-    let [id, kind, currency, haircut, unit, tax, first, last] = row.cells();
-    let kinds: [(&[_], _); 3] = [
-        (&["stock", "股票"], SecurityKind::Stock),
-        (&["international-bond", "國際債"], SecurityKind::InternationalBond),
-        (&["government-bond", "公債"], SecurityKind::GovernmentBond),
-    ];
-    let (id, kind) = (sheet.keep(security(id)), sheet.keep(one_of(kind, &kinds)));
-    let (currency, unit) =
-        (sheet.keep(currency.optional(cells::parse)), sheet.keep(unit.optional(quantity)));
-    let [haircut, tax] = [haircut, tax].map(|cell| sheet.keep(cell.optional(fraction)));
-    let has_closure = !first.is_blank() || !last.is_blank();
-    let closure = has_closure.then(|| [first, last].map(|cell| sheet.keep(cells::day(cell))));
-
-    let mut security = Security::new(id?, kind?);
-    security.currency = currency?.unwrap_or(security.currency);
-    security.haircut = haircut?.unwrap_or(security.haircut);
-    security.unit = unit?.unwrap_or(security.unit);
-    security.tax = tax?.unwrap_or(security.tax);
-    if let Some([first, last]) = closure {
-        security.closure = Some([first?, last?]);
-    }
-    Some(security)
-}
 
 importer!(
     Prices((SecurityId, Price)) => PriceSecurities, "security prices", dated: true,
