@@ -21,6 +21,7 @@ mod output_files;
 mod postgresql;
 mod reconcile;
 mod release;
+mod replays;
 mod rights;
 mod saved_forms;
 mod scenarios;

@@ -4,6 +4,7 @@
 //! whatever the host lacks, and says what it made up.
 
 mod crowd;
+mod files;
 mod stand_ins;
 mod tape;
 
@@ -62,6 +63,7 @@ impl House {
         let report =
             |progress: Progress<'_>| options.progress.inspect(|report| report(progress)).map(drop);
         let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
+        files::refuse_repeats(&files)?;
         let tape =
             Tape::read(self.books()?, &files, &|progress| report(progress).unwrap_or_default())?;
         report(Progress::Booking { rows: tape.sides() });

@@ -1,10 +1,13 @@
 //! The prices and margins that a replay supplies where the host has none.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use twclear_clearing::{Books, Command, MarginRow, PriceOf, Priced};
+use twclear_margin::portfolio::Quoted;
 use twclear_margin::{Charge, Component, Levels};
-use twclear_market::{Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Series};
+use twclear_market::{
+    Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Series, Side,
+};
 
 use super::execute;
 use super::tape::Close;
@@ -25,25 +28,29 @@ pub(super) fn supply(
 ) -> Result<(), HostError> {
     let books = change.books()?;
     let (mut prices, mut margins) = (BTreeMap::new(), Vec::new());
+    let (mut held, mut kept) = (held_without_trades(books, closes)?, BTreeSet::new());
     for product in books.products().iter() {
-        let own = |series: &Series| {
+        let is_own = |series: &Series| {
             books.products().get(series.contract.product).is_some_and(|it| it.code == product.code)
         };
         let own: Closes = closes
             .iter()
-            .filter(|(series, _)| own(series))
+            .filter(|(series, _)| is_own(series))
             .map(|(series, close)| (*series, *close))
             .collect();
-        let Some(underlying) = underlying(books, product, closes, &own) else { continue };
+        let idle: Vec<_> = held.extract_if(.., |quoted| is_own(&quoted.series)).collect();
+        let Some(underlying) = underlying(books, product, closes, &own, &idle) else { continue };
         if product.kind == Kind::Option {
             prices.insert(PriceOf::Underlying(product.code), underlying);
         }
-        for (series, close) in own {
-            prices.insert(PriceOf::Series(series), close.price);
+        kept.extend(idle.iter().map(|quoted| PriceOf::Series(quoted.series)));
+        let traded = own.into_iter().map(|(series, close)| (series, close.price));
+        for (series, price) in traded.chain(idle.iter().map(|it| (it.series, it.quote.price))) {
+            prices.insert(PriceOf::Series(series), price);
             if books.expires_today(product, series.contract) {
                 prices.insert(
                     PriceOf::Final(series.contract),
-                    series.strike.map_or(close.price, |_| underlying),
+                    series.strike.map_or(price, |_| underlying),
                 );
             }
         }
@@ -56,18 +63,22 @@ pub(super) fn supply(
     let prices = prices.into_iter().filter(|(of, _)| books.price(*of).is_none());
     let prices: Vec<_> = prices.map(|(of, price)| Priced { of, price }).collect();
     let count =
-        |of_kind: fn(&PriceOf) -> bool| prices.iter().filter(|row| of_kind(&row.of)).count();
+        |of_kind: &dyn Fn(&PriceOf) -> bool| prices.iter().filter(|row| of_kind(&row.of)).count();
     let made_up = [
         (
-            count(|of| matches!(of, PriceOf::Series(_))),
+            count(&|of| matches!(of, PriceOf::Series(_)) && !kept.contains(of)),
             "settlement prices, from the last minute's trades or else the last trade",
         ),
         (
-            count(|of| matches!(of, PriceOf::Underlying(_))),
+            count(&|of| kept.contains(of)),
+            "settlement prices, as the day before, for held series that did not trade",
+        ),
+        (
+            count(&|of| matches!(of, PriceOf::Underlying(_))),
             "prices of underlyings, from the nearest future or else the busiest strike",
         ),
         (
-            count(|of| matches!(of, PriceOf::Final(_))),
+            count(&|of| matches!(of, PriceOf::Final(_))),
             "final prices for contracts that expire today",
         ),
     ];
@@ -86,17 +97,41 @@ pub(super) fn supply(
     execute(change, Command::SetMargins(margins)).map(drop)
 }
 
-/// The level of the product's market; `None` if it did not trade.
-fn underlying(books: &Books, product: &Product, all: &Closes, own: &Closes) -> Option<Price> {
-    let (busiest, close) = own.iter().max_by_key(|(_, close)| close.volume)?;
+/// The series that have open lots and are not in the files, at their latest prices.
+fn held_without_trades(books: &Books, closes: &Closes) -> Result<Vec<Quoted>, HostError> {
+    let positions = books.market_positions().map_err(twclear_clearing::Rejection::from)?;
+    let is_held = |series| {
+        let has_lots = |side| positions.get(series).is_some_and(|it| !it.balance(side).is_zero());
+        has_lots(Side::Buy) || has_lots(Side::Sell)
+    };
+    let quotes = books.quotes();
+    Ok(quotes
+        .iter()
+        .filter(|it| is_held(&it.series) && !closes.contains_key(&it.series))
+        .copied()
+        .collect())
+}
+
+/// The level of the product's market; `None` if it neither traded nor is held.
+fn underlying(
+    books: &Books,
+    product: &Product,
+    all: &Closes,
+    own: &Closes,
+    idle: &[Quoted],
+) -> Option<Price> {
+    let busiest = own.iter().max_by_key(|(_, close)| close.volume);
+    let level = match busiest {
+        Some((series, close)) => series.strike.map_or(close.price, |strike| strike.price),
+        None => idle.first().map(|it| it.quote.underlying.unwrap_or(it.quote.price))?,
+    };
+    if product.kind == Kind::Future {
+        return Some(level);
+    }
     let nearest =
         |future: ProductCode| all.iter().find(|(series, _)| series.contract.product == future);
-    Some(match busiest.strike {
-        None => close.price,
-        Some(strike) => (books.price(PriceOf::Underlying(product.code)))
-            .or_else(|| Some(nearest(product.future?)?.1.price))
-            .unwrap_or(strike.price),
-    })
+    let given = books.price(PriceOf::Underlying(product.code));
+    Some(given.or_else(|| Some(nearest(product.future?)?.1.price)).unwrap_or(level))
 }
 
 fn missing_margins(

@@ -1,13 +1,16 @@
 //! Reading the exchange's time-and-sales files (每筆成交資料).
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 use std::path::Path;
 
+use jiff::civil::Time;
 use rustc_hash::FxHashMap;
 use twclear_clearing::Books;
 use twclear_market::{Contract, Day, Kind, Lots, Price, Series, TimeOfDay};
 use twclear_tables::read::{Cell, Column, Place, Problem, Problems, Reader, Row, Schema};
 
+use crate::import::UnknownProducts;
 use crate::import::cells::{self, DATE, MONTH, Named, PRODUCT, RIGHT, STRIKE};
 use crate::{HostError, Progress};
 
@@ -16,36 +19,35 @@ const PRICE: Column<'_> = Column::required("price", &["成交價格"]);
 const AUCTION: Column<'_> = Column::optional("auction", &["開盤集合競價"]);
 const QUANTITY_COLUMN: usize = 5;
 
-const SCHEMAS: [Schema<'_>; 2] = [
-    Schema::new(
-        "futures trades",
-        &[
-            DATE,
-            TIME,
-            PRODUCT,
-            MONTH,
-            PRICE,
-            Column::required("volume(B+S)", &["成交數量(B+S)"]),
-            Column::optional("near_price", &["近月價格"]),
-            Column::optional("far_price", &["遠月價格"]),
-            AUCTION,
-        ],
-    ),
-    Schema::new(
-        "options trades",
-        &[
-            DATE,
-            TIME,
-            PRODUCT,
-            MONTH,
-            PRICE,
-            Column::required("volume(B or S)", &["成交數量(B or S)"]),
-            RIGHT,
-            STRIKE,
-            AUCTION,
-        ],
-    ),
+/// As the files of the exchange's first years have it.
+const EARLY_MONTH: Column<'_> = Column::required("month", &["交割年月"]);
+
+const fn futures(month: Column<'static>) -> [Column<'static>; 9] {
+    [
+        DATE,
+        TIME,
+        PRODUCT,
+        month,
+        PRICE,
+        Column::required("volume(B+S)", &["成交數量(B+S)"]),
+        Column::optional("near_price", &["近月價格"]),
+        Column::optional("far_price", &["遠月價格"]),
+        AUCTION,
+    ]
+}
+
+const fn options(month: Column<'static>) -> [Column<'static>; 9] {
+    let volume = Column::required("volume(B or S)", &["成交數量(B or S)"]);
+    [DATE, TIME, PRODUCT, month, PRICE, volume, RIGHT, STRIKE, AUCTION]
+}
+
+const SCHEMAS: [Schema<'_>; 4] = [
+    Schema::new("futures trades", &futures(MONTH)),
+    Schema::new("options trades", &options(MONTH)),
+    Schema::new("futures trades", &futures(EARLY_MONTH)),
+    Schema::new("options trades", &options(EARLY_MONTH)),
 ];
+const KINDS: [Kind; 4] = [Kind::Future, Kind::Option, Kind::Future, Kind::Option];
 
 /// Lots that one made-up account will buy from another.
 #[derive(Clone, Copy)]
@@ -71,9 +73,12 @@ pub(super) struct Tape {
     pub(super) unknown_rows: usize,
     pub(super) notices: Vec<String>,
     /// The options file lists each side as a row, and a row on one side may meet several on the
-    /// other. These are the lots that still await their other side, with the last row to add some.
+    /// other. The early futures files do so too. These are the lots that still await their other side, with the last row to add some.
     unmatched: FxHashMap<(Series, Price), (Fill, Place)>,
     expired: BTreeSet<Contract>,
+    unknown: UnknownProducts,
+    /// The latest date in the table being read. Its night rows have earlier ones.
+    last_date: Option<Day>,
 }
 
 impl Tape {
@@ -89,9 +94,16 @@ impl Tape {
         for file in files {
             current.set(file);
             reader.read(file, &mut problems, |table, problems| {
-                let kind = if table.schema() == 0 { Kind::Future } else { Kind::Option };
+                let kind = KINDS[table.schema()];
                 while let Some(row) = table.next_row(problems) {
                     tape.read_row(books, row, kind, problems);
+                }
+                let today = books.day();
+                if let Some(day) = tape.last_date.take().filter(|day| *day != today) {
+                    let which = if day > today { "a later" } else { "an earlier" };
+                    let cause =
+                        format!("its trades are of {which} day, {day}, and are booked on {today}");
+                    tape.notices.push(table.problem(cause).to_string());
                 }
             });
         }
@@ -101,14 +113,17 @@ impl Tape {
         }
         problems.into_result()?;
         tape.notices.extend(reader.notices().iter().map(ToString::to_string));
+        tape.notices.extend(tape.unknown.notice());
         tape.check(books).map(|()| tape)
     }
 
     fn check(&self, books: &Books) -> Result<(), HostError> {
         if self.fills.is_empty() {
-            return Err(HostError::Replay(
-                "the files hold no trade in a product that the host clears".into(),
-            ));
+            let unknown = self.unknown.notice().map(|names| format!("; {names}"));
+            return Err(HostError::Replay(format!(
+                "the files hold no trade in a product that the host clears{}",
+                unknown.unwrap_or_default()
+            )));
         }
         let Some(contract) = self.expired.first() else { return Ok(()) };
         let traded = self.fills.iter().filter_map(|fill| fill.date).max();
@@ -128,41 +143,52 @@ impl Tape {
         problems: &mut Problems,
     ) -> Option<()> {
         let [date, time, product, month, price, quantity, seventh, eighth] = row.cells();
-        let named = Named::find(books.products(), &problems.keep(product.code())?);
+        let code = problems.keep(product.code())?;
+        let named = Named::find(books.products(), &code);
         let Some(named) = named.filter(|named| named.product.kind == kind) else {
-            self.unknown_rows += 1;
-            return None;
+            return self.skip_unknown(code);
         };
-        let (date, time) = (problems.keep(date.optional(cells::day)), problems.keep(time.time()));
+        let (date, time) = (problems.keep(date.optional(cells::day)), problems.keep(time_in(time)));
         let (months, sides) = (problems.keep(month.code()), problems.keep(cells::lots(quantity)));
-        let (date, time, months, sides) = (date?, time?.into(), months?, sides?);
+        let (date, time, months, sides) = (date?, time?, months?, sides?);
+        self.last_date = self.last_date.max(date);
 
         // A spread row gives the price of each leg, and counts both sides of both.
         let legs = match cells::spread_months(&months).filter(|_| kind == Kind::Future) {
             Some((near, far)) => [Some((near, seventh)), Some((far, eighth))],
             None => [Some((&*months, price)), None],
         };
-        let share = if legs[1].is_some() { 4 } else { 2 };
         for (text, price) in legs.into_iter().flatten() {
             let (month, price) =
                 (problems.keep(cells::month_in(month, text)), problems.keep(above_zero(price)));
             let Some(contract) = named.contract(month?) else {
-                self.unknown_rows += 1;
-                return None;
+                return self.skip_unknown(format_args!("{code} {text}"));
             };
             if books.has_expired(named.product, contract) {
                 self.expired.insert(contract);
             }
             let fill = |series, lots| Some(Fill { date, time, series, price: price?, lots });
             if kind == Kind::Future {
-                let lots = problems.keep(divided(quantity, sides, share))?;
-                self.fills.push(fill(Series { contract, strike: None }, lots)?);
+                let series = Series { contract, strike: None };
+                if legs[1].is_some() {
+                    self.fills.push(fill(series, problems.keep(spread_lots(quantity, sides))?)?);
+                } else if sides.count().is_multiple_of(2) {
+                    self.fills.push(fill(series, Lots::new(sides.count() / 2))?);
+                } else {
+                    self.meet(fill(series, sides)?, row.place());
+                }
             } else {
                 let series = cells::series(named.product, contract, [seventh, eighth], problems)?;
                 self.meet(fill(series, sides)?, row.place());
             }
         }
         Some(())
+    }
+
+    fn skip_unknown(&mut self, name: impl Display) -> Option<()> {
+        self.unknown_rows += 1;
+        self.unknown.add(name);
+        None
     }
 
     /// Takes as many of a row's lots as it can for the other side of earlier rows.
@@ -238,11 +264,19 @@ fn above_zero(cell: Cell<'_>) -> Result<Price, Problem> {
         .ok_or_else(|| cell.problem("it must be above zero"))
 }
 
-fn divided(cell: Cell<'_>, sides: Lots, share: u32) -> Result<Lots, Problem> {
-    let uneven = || {
-        cell.problem(format_args!(
-            "it counts {share} sides for each lot, so {share} must divide it"
-        ))
-    };
-    sides.count().is_multiple_of(share).then(|| Lots::new(sides.count() / share)).ok_or_else(uneven)
+fn spread_lots(cell: Cell<'_>, sides: Lots) -> Result<Lots, Problem> {
+    let uneven = || cell.problem("it counts 4 sides for each lot, so 4 must divide it");
+    sides.count().is_multiple_of(4).then(|| Lots::new(sides.count() / 4)).ok_or_else(uneven)
+}
+
+/// The early files give hundredths of a second too, as in `09000500`.
+fn time_in(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
+    let text = cell.as_str();
+    if !matches!(text.len(), 7 | 8) || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return cell.time().map(TimeOfDay::from);
+    }
+    let digits = format!("{text:0>8}");
+    let time = format!("{}:{}:{}", &digits[..2], &digits[2..4], &digits[4..6]).parse::<Time>();
+    time.map(TimeOfDay::from)
+        .map_err(|_| cell.problem("this is no time of day, read as HHMMSS and hundredths"))
 }
