@@ -49,8 +49,6 @@ pub struct ProductState {
     pub is_settled: bool,
     /// Whether one of its contracts expires today.
     pub expires: bool,
-    /// Whether that has happened.
-    pub has_expired: bool,
 }
 
 impl Books {
@@ -121,10 +119,8 @@ impl Books {
                 });
             if expires || is_live || contract.product == product.code {
                 let (round, is_settled) = (product.round, self.stage.has_settled(product.round));
-                let state = ProductState { round, is_settled, expires, has_expired: false };
-                let state = states.entry(contract.product).or_insert(state);
-                state.expires |= expires;
-                state.has_expired |= expires && self.has_ended(product, contract, self.stage);
+                let state = ProductState { round, is_settled, expires };
+                states.entry(contract.product).or_insert(state).expires |= expires;
             }
         }
         states

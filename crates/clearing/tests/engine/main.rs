@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod adjustments;
+mod contract_adjustment;
 mod days;
 mod delivery;
 mod funds;

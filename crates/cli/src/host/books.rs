@@ -140,9 +140,6 @@ pub(super) fn state_of(books: &Books) -> String {
         Stage::Trading if books.is_trading(Round::First) => "trading is open",
         Stage::Trading => "only the second round's products still trade",
         Stage::TradingClosed => "trading has closed",
-        Stage::FirstRoundSettled if books.is_trading(Round::Second) => {
-            "the first round is settled, and the second round's products still trade"
-        }
         Stage::FirstRoundSettled => "the first round is settled",
         Stage::PositionsSettled => "positions are settled",
         _ => "positions and funds are settled",

@@ -102,7 +102,7 @@ pub(super) fn states(
     let rows = rows.map(|(code, state)| ProductState {
         product: wire(code),
         round: if state.round == Round::First { wire::Round::FIRST } else { wire::Round::SECOND },
-        expiry_state: wire(if state.expires { u8::from(state.has_expired) } else { 9 }),
+        expiry_state: wire(if state.expires { u8::from(state.is_settled) } else { 9 }),
         settlement_state: wire(u8::from(state.is_settled)),
     });
     Ok(Done::plain(rows.collect()))
