@@ -169,7 +169,7 @@ fn the_trading_days_in_a_list_of_holidays_stay_open() {
         {"Name":"農曆春節前最後交易日","Date":"1200122","Description":"1月22日市場無交易。"},
         {"Name":"市場無交易，僅辦理結算交割作業","Date":"1200123","Description":""},
         {"Name":"颱風，最後交易日順延","Date":"1200124","Description":""},
-        {"Name":"農曆春節後開始交易日","Date":"1200127","Description":"農曆春節後開始交易。"}]"#;
+        {"Name":"農曆春節後開始\n交易日<br>","Date":"1200127","Description":"農曆春節後開始交易。"}]"#;
     assert_has(&site.import("holidays", list).assert_ok().err, "2 rows of trading days");
     assert_next_days(&site, &["2031-01-21", "2031-01-27"]);
 }

@@ -45,6 +45,19 @@ fn a_held_series_that_did_not_trade_keeps_its_price_until_it_expires() {
 }
 
 #[test]
+fn a_yen_future_gives_the_rate_that_the_host_lacks() {
+    let tape = format!("{FUTURES}20241119,XJF,202503,090000,152.05,2\n");
+    let [without, with] = ["2024-11-19"; 2].map(host_on);
+    with.import("fx", "from,to,rate\nUSD,JPY,150\n").assert_ok();
+    let [made_up, given] = [without, with].map(|site| {
+        site.write("day.csv", &tape);
+        site.run("host replay H day.csv").assert_ok().err
+    });
+    assert_has(&made_up, "made up the rate from USD to JPY, 152.05");
+    assert!(!given.contains("made up the rate"), "{given}");
+}
+
+#[test]
 fn a_file_given_twice_is_refused() {
     let site = host_on("2018-07-16");
     for name in ["day.csv", "copy.csv"] {

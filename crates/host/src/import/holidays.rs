@@ -46,7 +46,10 @@ impl Importer for Holidays {
 fn is_trading_day(day: Day, name: &str, description: &str) -> bool {
     let opening = description.split('。').next().unwrap_or(description);
     let title = if name.is_empty() { opening } else { name };
-    let title = title.trim_end_matches(['日', '。', ' ']);
+    // Line breaks and markup are left in some years' lists.
+    let title: String =
+        title.chars().filter(|mark| !mark.is_ascii() && mark.is_alphabetic()).collect();
+    let title = title.trim_end_matches('日');
     TRADING_ENDINGS.iter().any(|ending| title.ends_with(ending))
         && !(opening.contains(NO_TRADING) && speaks_of(day, opening))
 }

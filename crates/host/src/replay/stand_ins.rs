@@ -1,12 +1,12 @@
-//! The prices and margins that a replay supplies where the host has none.
+//! The prices, margins and rates that a replay supplies where the host has none.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use twclear_clearing::{Books, Command, MarginRow, PriceOf, Priced};
+use twclear_clearing::{Books, Command, ExchangeRate, MarginRow, News, PriceOf, Priced};
 use twclear_margin::portfolio::Quoted;
 use twclear_margin::{Charge, Component, Levels};
 use twclear_market::{
-    Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Series, Side,
+    Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Series, Side, TimeOfDay,
 };
 
 use super::execute;
@@ -28,6 +28,7 @@ pub(super) fn supply(
 ) -> Result<(), HostError> {
     let books = change.books()?;
     let (mut prices, mut margins) = (BTreeMap::new(), Vec::new());
+    let mut rates = BTreeMap::new();
     let (mut held, mut kept) = (held_without_trades(books, closes)?, BTreeSet::new());
     for product in books.products().iter() {
         let is_own = |series: &Series| {
@@ -43,6 +44,7 @@ pub(super) fn supply(
         if product.kind == Kind::Option {
             prices.insert(PriceOf::Underlying(product.code), underlying);
         }
+        rates.extend(missing_rate(books, product, underlying).map(|rate| (rate.to, rate)));
         kept.extend(idle.iter().map(|quoted| PriceOf::Series(quoted.series)));
         let traded = own.into_iter().map(|(series, close)| (series, close.price));
         for (series, price) in traded.chain(idle.iter().map(|it| (it.series, it.quote.price))) {
@@ -93,6 +95,10 @@ pub(super) fn supply(
     if !codes.is_empty() {
         notices.push(format!("made up the margins of {}", codes.join(", ")));
     }
+    for ExchangeRate { from, to, rate, .. } in rates.values() {
+        notices.push(format!("made up the rate from {from} to {to}, {rate}, from its future"));
+    }
+    execute(change, Command::Publish(rates.into_values().map(News::ExchangeRate).collect()))?;
     execute(change, Command::SetPrices(prices))?;
     execute(change, Command::SetMargins(margins)).map(drop)
 }
@@ -132,6 +138,20 @@ fn underlying(
         |future: ProductCode| all.iter().find(|(series, _)| series.contract.product == future);
     let given = books.price(PriceOf::Underlying(product.code));
     Some(given.or_else(|| Some(nearest(product.future?)?.1.price)).unwrap_or(level))
+}
+
+/// A currency future in yen counts in US dollars, and its own price is the rate that this needs.
+fn missing_rate(books: &Books, product: &Product, level: Price) -> Option<ExchangeRate> {
+    let (from, to) = (product.currency.counted_in(), product.currency);
+    let is_missing = from != to && books.as_counted(to, Money::ONE).is_err();
+    let rate = level.scaled().checked_mul(10_i64.pow(Rate::DECIMALS - Price::DECIMALS))?;
+    let (rate, time) = (Rate::from_scaled(rate), TimeOfDay::default());
+    (is_missing && product.class == Class::Currency).then_some(ExchangeRate {
+        from,
+        to,
+        rate,
+        time,
+    })
 }
 
 fn missing_margins(
