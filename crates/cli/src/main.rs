@@ -17,6 +17,7 @@ mod member;
 mod output;
 mod position_cells;
 mod process;
+mod products;
 mod progress;
 mod reconcile;
 mod rows;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
+use twclear_market::Products;
 use twclear_member::{Client, Enrolment, Mailbox, RequestId, ServeOptions, Tls};
 use twclear_messages::{AnyReply, RequestHeader};
 use twclear_mts::MemberCode;
@@ -13,6 +14,7 @@ use crate::call::View;
 use crate::http::{Http, say_ready};
 use crate::output::{Output, note, say};
 use crate::process::{self, taipei_time};
+use crate::products::ProductFiles;
 use crate::rows::{suffix_of, tables_of};
 use crate::trace::Recorder;
 
@@ -38,6 +40,8 @@ pub(crate) enum Command {
         /// The SPAN parameter file of the console's what-if. It is read again whenever it changes.
         #[arg(long, value_name = "FILE", requires = "http")]
         span: Option<PathBuf>,
+        #[command(flatten)]
+        products: ProductFiles,
     },
     /// Show the line, the business day and what the spool holds.
     Status {
@@ -123,7 +127,9 @@ impl Command {
     pub(crate) fn run(self) -> Result<()> {
         match self {
             Self::Init(init) => init.run(),
-            Self::Serve { dir, trace, http, span } => serve(&dir, trace.as_deref(), http, span),
+            Self::Serve { dir, trace, http, span, products } => {
+                serve(&dir, trace.as_deref(), http, span, products.read()?)
+            }
             Self::Status { dir, output } => output.write(&[status(&dir)?]),
             Self::Requests { dir, last, output } => output.write(&[requests(&dir, last)?]),
             Self::Reply { dir, id, timeout, view } => {
@@ -162,12 +168,18 @@ fn hand_in(enrolment: &Enrolment) -> Result<()> {
     Ok(say!("made the key {}; give the host {}", enrolment.fingerprint, enrolment.file.display())?)
 }
 
-fn serve(dir: &Path, trace: Option<&Path>, http: Http, span: Option<PathBuf>) -> Result<()> {
+fn serve(
+    dir: &Path,
+    trace: Option<&Path>,
+    http: Http,
+    span: Option<PathBuf>,
+    products: Products,
+) -> Result<()> {
     process::start_log(tracing::Level::INFO);
     let mut options = ServeOptions::default();
     options.tap = trace.map(Recorder::tap).transpose()?;
     let web = http.options().map(|mut http| {
-        http.parameters = span;
+        (http.parameters, http.products) = (span, products);
         twclear_web::serve_member(dir, &http)
     });
     let web = web.transpose()?;

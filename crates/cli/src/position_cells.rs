@@ -1,6 +1,7 @@
 //! The cells that `margin` and `reconcile` read alike in a file of positions.
 
-use twclear_market::{Price, Product, ProductCode, Products, Right, Side};
+use twclear_market::notation::{self, Fault};
+use twclear_market::{Price, Product, Side, Strike};
 use twclear_tables::read::{Cell, Column, Problem, Row, Table};
 
 pub(crate) const LONG: Column<'_> =
@@ -19,6 +20,27 @@ pub(crate) enum Strikes {
     Prices,
     /// `00575`, as 0501 does.
     Digits,
+}
+
+impl Strikes {
+    /// The price that an option's strike stands for, which was read from `cell` as if it were one.
+    pub(crate) fn priced(
+        self,
+        strike: Strike,
+        cell: Cell<'_>,
+        product: Result<&Product, Fault>,
+    ) -> Result<Strike, Problem> {
+        if self == Self::Prices {
+            return Ok(strike);
+        }
+        let product = product.map_err(|fault| {
+            cell.problem(format_args!("the decimals of these digits are not known, since {fault}"))
+        })?;
+        let price = strike_of_digits(cell, product);
+        let price =
+            price.ok_or_else(|| cell.problem("the exchange writes a strike as five digits"));
+        Ok(Strike { price: price?, ..strike })
+    }
 }
 
 /// How a table gives its lots.
@@ -71,11 +93,7 @@ impl Quantity {
 }
 
 fn side(cell: Cell<'_>) -> Result<Side, Problem> {
-    match &*cell.code()? {
-        "B" | "BUY" | "LONG" | "買" | "買進" | "多" => Ok(Side::Buy),
-        "S" | "SELL" | "SHORT" | "賣" | "賣出" | "空" => Ok(Side::Sell),
-        _ => Err(cell.problem("a side is B or S")),
-    }
+    notation::side(&cell.code()?).map_err(|fault| cell.problem(fault))
 }
 
 fn unsigned_lots<T: TryFrom<u64>>(cell: Cell<'_>) -> Result<T, Problem> {
@@ -87,31 +105,6 @@ fn unsigned_lots<T: TryFrom<u64>>(cell: Cell<'_>) -> Result<T, Problem> {
 
 fn count<T: TryFrom<u64>>(cell: Cell<'_>, number: u64) -> Result<T, Problem> {
     T::try_from(number).map_err(|_| cell.problem("these are too many lots"))
-}
-
-/// The code of the product whose Chinese name the cell holds.
-pub(crate) fn product_named(cell: Cell<'_>, products: &Products) -> Option<ProductCode> {
-    let name = Some(cell.as_str()).filter(|name| !name.is_ascii())?;
-    products.named(name).map(|product| product.code)
-}
-
-/// `word` is in capitals.
-pub(crate) fn right_named(word: &str) -> Option<Right> {
-    match word {
-        "C" | "CALL" | "買權" => Some(Right::Call),
-        "P" | "PUT" | "賣權" => Some(Right::Put),
-        _ => None,
-    }
-}
-
-pub(crate) fn right(cell: Cell<'_>) -> Result<Right, Problem> {
-    let word = cell.optional(Cell::code)?;
-    word.and_then(|it| right_named(&it)).ok_or_else(|| cell.problem("an option's right is C or P"))
-}
-
-/// Back offices often write a future's strike as 0.
-pub(crate) fn has_strike(cell: Cell<'_>) -> bool {
-    !cell.is_blank() && cell.integer().ok() != Some(0)
 }
 
 /// The strike that the cell stands for if it holds a message's digits.

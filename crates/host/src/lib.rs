@@ -42,6 +42,8 @@ pub use error::HostError;
 pub use history::PastDay;
 pub use house::{Audit, House};
 #[doc(hidden)]
+pub use import::cells::strike_in;
+#[doc(hidden)]
 pub use import::products_with;
 pub use import::{Dates, ImportKind, ImportOptions, ImportReport, Progress, Skip, UnknownKind};
 pub use replay::{ReplayOptions, ReplayReport};

@@ -15,6 +15,8 @@ mod holder;
 mod ids;
 mod listed;
 mod money;
+#[doc(hidden)]
+pub mod notation;
 mod product;
 mod products;
 mod quantity;

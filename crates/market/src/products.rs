@@ -1,10 +1,12 @@
 //! The list of products, found by any of their codes.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Product, ProductCode};
+use crate::notation::plain_mark;
+use crate::{Product, ProductCode, listed_products};
 
 /// A code that two products claim.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -32,6 +34,18 @@ struct Meaning {
 }
 
 impl Products {
+    /// The built-in products.
+    #[doc(hidden)]
+    pub fn listed() -> &'static Self {
+        static LISTED: LazyLock<Products> = LazyLock::new(|| {
+            let mut products = Products::default();
+            // Their codes do not clash.
+            listed_products().into_iter().for_each(|it| products.insert(it).unwrap_or_default());
+            products
+        });
+        &LISTED
+    }
+
     /// Adds the product, or replaces the one with its code. On a clash nothing changes.
     pub fn insert(&mut self, product: Product) -> Result<(), ProductClash> {
         let monthly =
@@ -66,8 +80,9 @@ impl Products {
 
     /// The product with this Chinese name.
     pub fn named(&self, name: &str) -> Option<&Product> {
-        let name = name.replace('台', "臺");
-        self.iter().find(|product| product.names.iter().any(|own| own.replace('台', "臺") == name))
+        let fold = |mark| if mark == '台' { '臺' } else { plain_mark(mark) };
+        let is_it = |own: &String| own.chars().map(fold).eq(name.chars().map(fold));
+        self.iter().find(|product| product.names.iter().any(is_it))
     }
 
     /// All of them, by code.

@@ -12,7 +12,7 @@ mod naming;
 mod positions;
 mod survey;
 
-use twclear_market::{Day, FcmId, MemberId, ProductCode};
+use twclear_market::{Day, FcmId, MemberId, ProductCode, Products};
 
 pub use error::Error;
 pub use exchange::{Exchange, LineError, Records};
@@ -34,12 +34,15 @@ pub struct Scope {
     pub offices: Vec<FcmId>,
     /// The most request numbers to use.
     pub requests_max: usize,
+    /// The products whose terms are known: at first, the built-in ones.
+    pub products: Products,
 }
 
 impl Scope {
     /// All the offices of that firm.
     pub fn new(source: FcmId, requests_max: usize) -> Self {
-        Self { source, members: Vec::new(), offices: Vec::new(), requests_max }
+        let products = Products::listed().clone();
+        Self { source, members: Vec::new(), offices: Vec::new(), requests_max, products }
     }
 
     /// Whether that office is compared.
@@ -64,7 +67,7 @@ pub struct Report {
     pub moved_series: usize,
     /// Other companies' firms that the member clears. The exchange shows it only their totals.
     pub cleared_firms: Vec<FcmId>,
-    /// The decimals that the strikes of options that are not built in were taken to have.
+    /// The decimals that the strikes of options that are not known were taken to have.
     pub strike_decimals: Vec<(ProductCode, u32)>,
 }
 

@@ -1,6 +1,6 @@
 //! Between the firm's names for a series and the exchange's.
 //!
-//! No transaction lists the products. For one that is not built in, the code on the wire and the
+//! No transaction lists the products. For one that is not known, the code on the wire and the
 //! decimals of the strikes are found among the series that the exchange says the firm holds.
 
 use std::cmp::Reverse;
@@ -8,10 +8,8 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt::Display;
 use std::str::FromStr;
 
-use twclear_market::{
-    Class, Contract, Kind, Price, Product, ProductCode, Products, Right, Series, Strike,
-    listed_products,
-};
+use twclear_market::notation::likely_codes;
+use twclear_market::{Contract, Price, Product, ProductCode, Products, Right, Series, Strike};
 use twclear_messages::{codes, pieces};
 
 use crate::Error;
@@ -23,19 +21,18 @@ pub(crate) fn wire<Field: FromStr + Default>(value: impl Display) -> Field {
 }
 
 pub(crate) struct Naming {
-    built_in: Products,
+    known: Products,
     /// The code on the wire, by the firm's code.
     wire_codes: BTreeMap<ProductCode, ProductCode>,
     inferred_decimals: BTreeMap<ProductCode, u32>,
 }
 
 impl Naming {
-    pub(crate) fn new(own: &HashSet<Series>, held: &BTreeSet<pieces::Series>) -> Self {
-        let mut built_in = Products::default();
-        for product in listed_products() {
-            // Their codes do not clash.
-            built_in.insert(product).unwrap_or_default();
-        }
+    pub(crate) fn new(
+        known: Products,
+        own: &HashSet<Series>,
+        held: &BTreeSet<pieces::Series>,
+    ) -> Self {
         let mut digits_held = BTreeMap::<&str, BTreeSet<i64>>::new();
         for series in held {
             let digits = series.strike.as_str().parse::<i64>();
@@ -44,28 +41,26 @@ impl Naming {
 
         let mut wire_codes = BTreeMap::new();
         let mut strikes = BTreeMap::<ProductCode, Vec<Price>>::new();
-        for series in own.iter().filter(|it| built_in.get(it.contract.product).is_none()) {
+        for series in own.iter().filter(|it| known.get(it.contract.product).is_none()) {
             let code = series.contract.product;
             if let Some(strike) = series.strike {
                 strikes.entry(code).or_default().push(strike.price);
                 continue;
             }
-            let usual = |class| Product::usual_wire_code(code, Kind::Future, class);
             let is_held = |it: &ProductCode| digits_held.contains_key(it.as_str());
-            let mut codes = [code, usual(Class::Stock), usual(Class::Index)].into_iter();
-            let found = codes.find(|it| is_held(it) && built_in.get(*it).is_none());
+            let found = [code].into_iter().chain(likely_codes(&known, code)).find(is_held);
             wire_codes.extend(found.map(|found| (code, found)));
         }
         let infer = |(code, prices): (ProductCode, Vec<Price>)| {
             Some((code, likeliest_decimals(&prices, digits_held.get(code.as_str())?)))
         };
         let inferred_decimals = strikes.into_iter().filter_map(infer).collect();
-        Self { built_in, wire_codes, inferred_decimals }
+        Self { known, wire_codes, inferred_decimals }
     }
 
-    /// The terms of a built-in product.
+    /// The terms of a known product.
     pub(crate) fn product(&self, series: Series) -> Option<&Product> {
-        self.built_in.get(series.contract.product)
+        self.known.get(series.contract.product)
     }
 
     pub(crate) fn inferred_decimals(&self) -> Vec<(ProductCode, u32)> {
@@ -104,7 +99,7 @@ impl Naming {
     }
 
     fn step(&self, product: ProductCode) -> i64 {
-        let known = self.built_in.get(product).map(|it| it.strike_decimals.into());
+        let known = self.known.get(product).map(|it| it.strike_decimals.into());
         step_of(known.or(self.inferred_decimals.get(&product).copied()).unwrap_or(0))
     }
 }

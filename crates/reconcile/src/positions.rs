@@ -71,7 +71,7 @@ impl Sub for Sides {
 pub struct Positions(pub(crate) HashMap<(AccountId, Series), Sides>);
 
 impl Positions {
-    /// Adds lots to a position. A built-in product must have its code on the wire; any other may
+    /// Adds lots to a position. A known product must have its code on the wire; any other may
     /// have its public code.
     pub fn add(&mut self, account: AccountId, series: Series, side: Side, lots: Lots) {
         if !lots.is_zero() {

@@ -34,6 +34,26 @@ pub enum InputProblem {
     /// The value does not fit the field.
     #[error(transparent)]
     Invalid(FieldError),
+    /// The value makes no sense beside the others, by a rule that is not the layout's.
+    #[doc(hidden)]
+    #[error("{field}, {value:?}: {english}")]
+    Senseless {
+        /// The field.
+        field: &'static Field,
+        /// The value as given.
+        value: String,
+        /// What is wrong with it.
+        english: String,
+        /// The same in Chinese.
+        chinese: String,
+    },
+}
+
+impl InputError {
+    #[doc(hidden)]
+    pub fn new(problems: Vec<InputProblem>) -> Self {
+        Self { problems }
+    }
 }
 
 fn suggestion(nearest: Option<&Field>) -> String {

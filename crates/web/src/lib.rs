@@ -28,6 +28,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use http::Serving;
 use twclear_host::{HostError, Monitor};
+use twclear_market::Products;
 
 /// Where and how to serve.
 #[derive(Debug, Clone)]
@@ -39,12 +40,14 @@ pub struct Options {
     pub names: Vec<String>,
     /// The parameter file that a member's what-if starts with.
     pub parameters: Option<PathBuf>,
+    /// The products that a member's API and console know: at first, the built-in ones.
+    pub products: Products,
 }
 
 impl Options {
     /// That address, and no other name.
     pub fn new(listen: SocketAddr) -> Self {
-        Self { listen, names: Vec::new(), parameters: None }
+        Self { listen, names: Vec::new(), parameters: None, products: Products::listed().clone() }
     }
 }
 
@@ -72,7 +75,7 @@ pub enum Error {
 /// Serves the API and the console of the member in `folder`, through the gateway that
 /// [`twclear_member::serve`] runs. It makes `http-token` there if there is none.
 pub fn serve_member(folder: &Path, options: &Options) -> Result<Serving, Error> {
-    let desk = member::Desk::open(folder, options.parameters.as_deref())?;
+    let desk = member::Desk::open(folder, options)?;
     let serving = http::serve(folder, options, desk.clone())?;
     desk.follow_broadcasts().map_err(Error::System)?;
     Ok(serving)

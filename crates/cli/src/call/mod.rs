@@ -2,23 +2,29 @@
 
 mod from;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use twclear_member::{BySeries, Client, Error, Submission, Verdict, fill_request};
+use twclear_market::Products;
+use twclear_market::notation::Fault;
+use twclear_member::filling::{doubts, fill_knowing};
+use twclear_member::{BySeries, Client, Error, Submission, Verdict};
 use twclear_messages::codes::UnitCode;
 use twclear_messages::{AnyReply, Role, Transaction};
 
 pub(crate) use self::from::numbers_left;
 use crate::arguments::{self, Pair, texts};
 use crate::output::{Output, counted, note};
+use crate::products::ProductFiles;
 use crate::rows::{control_table, find_group, table_of};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 A field that is left out gets its wildcard or the member's own code; `twclear catalog 0501` lists a
-transaction's fields. `account=` stands for a range of one account.
+transaction's fields. `account=` stands for a range of one account. `strike=` takes a message's five
+digits, and `strike_price=` a price.
 
 Examples:
   twclear call member 0702
@@ -50,6 +56,8 @@ pub(crate) struct Call {
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     timeout: u32,
     #[command(flatten)]
+    products: ProductFiles,
+    #[command(flatten)]
     view: View,
 }
 
@@ -69,12 +77,15 @@ pub(crate) struct View {
 impl Call {
     pub(crate) fn run(self) -> Result<()> {
         self.check()?;
+        let products = self.products.read()?;
         let mut client = Client::open(&self.dir)?;
         client.set_time_limit(Duration::from_secs(self.timeout.into()));
         if let Some(file) = &self.from {
-            return from::run(&self, file, &mut client);
+            return from::run(&self, &products, file, &mut client);
         }
-        let reply = self.ask(&mut client).map_err(|error| self.with_advice(error));
+        let reply = self.ask(&products, &mut client).map_err(|error| self.with_advice(error));
+        let is_refused = reply.as_ref().err().is_some_and(is_refusal);
+        note_doubts(&doubts(&products, self.transaction, texts(&self.fields)), is_refused);
         if let Some(unread) =
             client.status().ok().map(|it| it.unread_broadcasts).filter(|unread| *unread > 0)
         {
@@ -95,12 +106,17 @@ impl Call {
         self.view.output.check()
     }
 
-    fn ask(&self, client: &mut Client) -> Result<AnyReply> {
+    fn ask(&self, products: &Products, client: &mut Client) -> Result<AnyReply> {
         let Some(key) = &self.key else {
-            return ask(client, self.transaction, self.source, &self.fields);
+            return ask(products, client, self.transaction, self.source, &self.fields);
         };
-        let request =
-            fill_request(self.transaction, client.member(), self.source, texts(&self.fields))?;
+        let request = fill_knowing(
+            products,
+            self.transaction,
+            client.member(),
+            self.source,
+            texts(&self.fields),
+        )?;
         let id = client.submit(Submission::new(request.to_records()?).with_key(key))?;
         Ok(AnyReply::from_records(&client.take(id, Duration::from_secs(self.timeout.into()))?)?)
     }
@@ -115,14 +131,29 @@ impl Call {
     }
 }
 
+fn is_refusal(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(Error::Refused(_)))
+        || matches!(error.downcast_ref(), Some(twclear_messages::Error::Refused(_)))
+}
+
+/// A product that the host took needs no remark, and one strike shows the doubt about them all.
+fn note_doubts(doubts: &[Fault], is_refused: bool) {
+    let is_product = |doubt: &&Fault| matches!(doubt, Fault::UnknownProduct(_));
+    let (products, strikes): (Vec<_>, Vec<_>) = doubts.iter().partition(is_product);
+    let shown = products.iter().filter(|_| is_refused).chain(strikes.first());
+    let shown: BTreeSet<_> = shown.map(ToString::to_string).collect();
+    shown.iter().for_each(|doubt| note!("note: {doubt}"));
+}
+
 /// Fills in what `fields` leave out, sends the request and reads the reply. A refusal is an error.
 pub(crate) fn ask(
+    products: &Products,
     client: &mut Client,
     transaction: &'static Transaction,
     source: Option<UnitCode>,
     fields: &[Pair],
 ) -> Result<AnyReply> {
-    let request = fill_request(transaction, client.member(), source, texts(fields))?;
+    let request = fill_knowing(products, transaction, client.member(), source, texts(fields))?;
     if let Some(by_series) = BySeries::of(&request, texts(fields).map(|(name, _)| name)) {
         return Ok(by_series.ask(client, |requests| {
             let requests = counted(requests, "request");

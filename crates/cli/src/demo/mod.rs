@@ -158,7 +158,13 @@ impl Site {
         say!("\n{MEMBER} has signed on to {address} over MTS, with RSA and IDEA-CBC.")?;
 
         say!("\nIts head office's positions (0501 交易人部位資料查詢):\n")?;
-        let positions = call::ask(&mut client, AccountPositionsRequest::TRANSACTION, None, &[])?;
+        let positions = call::ask(
+            twclear_market::Products::listed(),
+            &mut client,
+            AccountPositionsRequest::TRANSACTION,
+            None,
+            &[],
+        )?;
         let columns = [
             "account", "product", "month", "right", "strike", "bought", "sold", "closed", "long",
             "short",

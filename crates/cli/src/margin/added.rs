@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use twclear_market::Strike;
+use twclear_margin::portfolio::{Period, Written};
+use twclear_market::notation;
 
-use super::naming::{self, MONTH_FORMS, Named};
-use crate::position_cells::right_named;
+use super::naming;
 
 const FORMS: &str = "it is no file, and a trade is written as 'TX 201807 2' or \
                      'TXO 201807 C 10800 -1', with or without an account in front";
@@ -13,7 +13,7 @@ const FORMS: &str = "it is no file, and a trade is written as 'TX 201807 2' or \
 #[derive(Clone)]
 pub(super) enum Added {
     File(PathBuf),
-    Trade { account: Option<String>, named: Named, lots: i64 },
+    Trade { account: Option<String>, named: Written, lots: i64 },
 }
 
 /// Commas separate too, so that a row of a file can be pasted.
@@ -29,20 +29,16 @@ pub(super) fn parse(text: &str) -> Result<Added, String> {
         }
         words => (None, words),
     };
-    let (code, month, strike, lots) = match *words {
-        [code, month, lots] => (code, month, None, lots),
-        [code, month, right, price, lots] => {
-            let right = right_named(&right.to_ascii_uppercase()).ok_or("a right is C or P")?;
-            let price = price.parse().map_err(|cause| format!("{cause}"))?;
-            (code, month, Some(Strike { right, price }), lots)
+    let (product, month, strike, lots) = match *words {
+        [product, month, lots] => (product, month, Ok(None), lots),
+        [product, month, right, price, lots] => {
+            let strike = notation::price(price).and_then(|it| notation::strike(None, right, it));
+            (product, month, strike, lots)
         }
         _ => return Err(FORMS.to_owned()),
     };
-    let period = naming::period(month).ok_or_else(|| format!("{MONTH_FORMS}; {FORMS}"))?;
+    let strike = strike.map_err(|fault| fault.to_string())?;
+    let period = Period::written(month).map_err(|fault| format!("{fault}; {FORMS}"))?;
     let lots = lots.parse().map_err(|_| "lots are a whole number, negative if sold")?;
-    Ok(Added::Trade {
-        account,
-        named: Named { code: code.to_ascii_uppercase(), period, strike },
-        lots,
-    })
+    Ok(Added::Trade { account, named: Written::new(product, period, strike), lots })
 }

@@ -15,11 +15,12 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use twclear_host::House;
 use twclear_margin::portfolio::Parameters;
-use twclear_market::{Products, Rate, listed_products};
+use twclear_market::Rate;
 use twclear_tables::read::open_document;
 
 use self::added::Added;
 use crate::output::{Output, counted, note};
+use crate::products::ProductFiles;
 
 const EXAMPLES: &str = "Examples:
   twclear margin positions.csv --span today.zip -o margins.xlsx
@@ -40,6 +41,8 @@ pub(crate) struct Margin {
     /// Take today's parameters, products and prices from this host's folder.
     #[arg(long, value_name = "DIR")]
     host: Option<PathBuf>,
+    #[command(flatten)]
+    products: ProductFiles,
     /// How to margin an account.
     #[arg(long, value_enum, default_value_t = Method::Portfolio)]
     method: Method,
@@ -76,12 +79,13 @@ impl Margin {
         let tables = if let Some(folder) = &self.host {
             let mut house = House::open(folder)?;
             let books = house.books()?;
+            let products = self.products.beside(books.products())?;
             match self.method {
-                Method::Strategy => strategy::tables(&self, books)?,
+                Method::Strategy => strategy::tables(&self, books, &products)?,
                 Method::Portfolio => {
                     let parameters = books.portfolio_parameters()?;
                     announce(&parameters);
-                    portfolio::tables(&self, &parameters, books.products(), Some(books))?
+                    portfolio::tables(&self, &parameters, &products, Some(books))?
                 }
             }
         } else {
@@ -89,9 +93,7 @@ impl Margin {
             let parameters =
                 open_document(file, &[".spn", ".xml"], |reader| Parameters::read_xml(reader))?;
             announce(&parameters);
-            let mut products = Products::default();
-            listed_products().into_iter().try_for_each(|product| products.insert(product))?;
-            portfolio::tables(&self, &parameters, &products, None)?
+            portfolio::tables(&self, &parameters, &self.products.read()?, None)?
         };
         self.output.write(&tables)
     }

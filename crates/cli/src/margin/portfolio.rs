@@ -3,14 +3,15 @@
 use anyhow::{Context, Result};
 use twclear_clearing::Books;
 use twclear_margin::portfolio::{
-    Calculator, InstrumentId, Margins, Missing, Parameters, Portfolios, Requirement,
+    Calculator, InstrumentId, Margins, Missing, Parameters, Portfolios, Requirement, Written,
 };
+use twclear_market::notation::Fault;
 use twclear_market::{Overflow, Products};
 use twclear_tables::write::{Column, Table, Value};
 
 use super::Margin;
 use super::explain::Itemised;
-use super::naming::Named;
+use super::naming::lacking_row;
 use super::positions::{Account, Accounts};
 use super::report::{self, Change, Changes, money};
 
@@ -32,14 +33,15 @@ pub(super) fn tables(
 ) -> Result<Vec<Table>> {
     let shocked = command.shock.map(|fraction| today.shocked(fraction)).transpose()?;
     let supposed = shocked.as_ref().unwrap_or(today);
-    let ids = |named: &Named| {
+    let ids = |named: &Written| {
         let [today, supposed] = [today, supposed].map(|it| named.instrument(it, products));
         Ok(Ids { today: today?, supposed: supposed? })
     };
-    let describe = |named: &Named, missing: Missing| {
-        let misfit = named.misfit(products).filter(|_| missing == Missing::Product);
-        match (misfit, host.and_then(|books| named.lacking_row(books))) {
-            (Some(misfit), _) => misfit.to_owned(),
+    let describe = |named: &Written, missing: Missing| {
+        let fault = named.series(products).err().filter(|_| missing == Missing::Product);
+        match (fault, host.and_then(|books| lacking_row(named, books))) {
+            (Some(unknown @ Fault::UnknownProduct(_)), _) => format!("{missing}, and {unknown}"),
+            (Some(fault), _) => fault.to_string(),
             (None, Some(row)) => format!("{missing}; {row}"),
             (None, None) => missing.to_string(),
         }

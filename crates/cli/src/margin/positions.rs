@@ -4,11 +4,12 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
+use twclear_margin::portfolio::Written;
 use twclear_market::Products;
 
 use super::Margin;
 use super::added::Added;
-use super::naming::{self, Named};
+use super::naming;
 use super::reading::Reading;
 use crate::output::note;
 
@@ -77,9 +78,9 @@ impl<C: Copy> Accounts<C> {
     pub(super) fn read<E: Display>(
         command: &Margin,
         products: &Products,
-        resolve: impl Fn(&Named) -> Result<C, E>,
+        resolve: impl Fn(&Written) -> Result<C, E>,
     ) -> Result<Self> {
-        let resolve = |named: &Named| resolve(named).map_err(|cause| format!("{named}: {cause}"));
+        let resolve = |named: &Written| resolve(named).map_err(|cause| format!("{named}: {cause}"));
         let mut reading = Reading::new(products, &resolve);
         let (mut held, mut added) = (Rows::new(), Rows::new());
         reading.file(&command.positions, &mut held)?;

@@ -4,15 +4,17 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
-use twclear_host::Progress;
-use twclear_market::{Price, Products, Strike};
+use twclear_host::{Progress, strike_in};
+use twclear_margin::portfolio::{Period, Written};
+use twclear_market::Products;
+use twclear_market::notation::{Fault, Named};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Row, Schema, Table};
 
-use super::naming::{self, MONTH_FORMS, Named};
+use super::naming;
 use super::positions::Rows;
 use super::short::Short;
 use crate::output::{counted, note};
-use crate::position_cells::{self, COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
+use crate::position_cells::{COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
 use crate::progress::Meter;
 
 const POSITIONS: Schema<'_> = Schema::new(
@@ -66,7 +68,7 @@ impl Names {
 
 pub(super) struct Reading<'a, C> {
     products: &'a Products,
-    resolve: &'a dyn Fn(&Named) -> Result<C, String>,
+    resolve: &'a dyn Fn(&Written) -> Result<C, String>,
     pub(super) names: Names,
     /// Contracts by their cells as written. A market has many rows and few contracts.
     known: FxHashMap<[Short; 4], C>,
@@ -75,7 +77,7 @@ pub(super) struct Reading<'a, C> {
 impl<'a, C: Copy> Reading<'a, C> {
     pub(super) fn new(
         products: &'a Products,
-        resolve: &'a dyn Fn(&Named) -> Result<C, String>,
+        resolve: &'a dyn Fn(&Written) -> Result<C, String>,
     ) -> Self {
         Self { products, resolve, names: Names::default(), known: FxHashMap::default() }
     }
@@ -147,32 +149,15 @@ impl<'a, C: Copy> Reading<'a, C> {
         [product, month, right, strike]: [Cell<'_>; 4],
         strikes: Strikes,
         problems: &mut Problems,
-    ) -> Option<Named> {
-        let code = match position_cells::product_named(product, self.products) {
-            Some(code) => Some(code.to_string()),
-            None => problems.keep(product.code()).map(Into::into),
-        };
-        let period = |text: &str| naming::period(text).ok_or_else(|| month.problem(MONTH_FORMS));
+    ) -> Option<Written> {
+        let code = problems.keep(product.code());
+        let period = |text: &str| Period::written(text).map_err(|fault| month.problem(fault));
         let period = problems.keep(month.code().and_then(|text| period(&text)));
-        let strike = if right.is_blank() && !position_cells::has_strike(strike) {
-            None
-        } else {
-            let right = problems.keep(position_cells::right(right));
-            let price = problems.keep(match strikes {
-                Strikes::Prices => strike.decimal(Price::DECIMALS).map(Price::from_scaled),
-                Strikes::Digits => self.strike_of_digits(code.as_deref()?, strike),
-            });
-            Some(Strike { right: right?, price: price? })
-        };
-        Some(Named { code: code?, period: period?, strike })
-    }
-
-    fn strike_of_digits(&self, code: &str, cell: Cell<'_>) -> Result<Price, Problem> {
-        let Some((product, _)) = code.parse().ok().and_then(|it| self.products.resolve(it)) else {
-            let cause = format_args!("the decimals of the strikes of {code} are not known");
-            return Err(cell.problem(cause));
-        };
-        position_cells::strike_of_digits(cell, product)
-            .ok_or_else(|| cell.problem("the exchange writes a strike as five digits"))
+        // The parameters may use a code for another kind of product than ours.
+        let (read, code) = (problems.keep(strike_in(None, [right, strike]))?, code?);
+        let terms = Named::find(self.products, &code).map(|named| named.product);
+        let terms = terms.ok_or_else(|| Fault::UnknownProduct(code.to_string()));
+        let read = problems.keep(read.map(|it| strikes.priced(it, strike, terms)).transpose())?;
+        Some(Written::new(&code, period?, read))
     }
 }

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use twclear_clearing::Books;
-use twclear_margin::portfolio::{Decimal, Parameters, Quoted};
+use twclear_margin::portfolio::{Decimal, Parameters, Quoted, Written};
 use twclear_margin::{Holding, Item, Level, LotMargin, Quote, itemise};
-use twclear_market::{Currency, Lots, Money, Overflow, Price, Rate, Series};
+use twclear_market::{Currency, Lots, Money, Overflow, Price, Products, Rate, Series};
 use twclear_tables::write::{Column, Table, Value};
 
 use super::Margin;
-use super::naming::Named;
+use super::naming::lacking_row;
 use super::positions::{Account, Accounts, Position};
 use super::report::{self, Change, Changes, money, text};
 use crate::output::note;
@@ -37,16 +37,12 @@ struct Priced {
 
 type Prices = BTreeMap<Series, Result<Priced>>;
 
-pub(super) fn tables(command: &Margin, books: &Books) -> Result<Vec<Table>> {
+pub(super) fn tables(command: &Margin, books: &Books, products: &Products) -> Result<Vec<Table>> {
     note!("margins and prices of {}", books.day());
     let prices = prices(books, command.shock)?;
-    let accounts = Accounts::read(command, books.products(), |named: &Named| {
-        let series =
-            named.series(books.products()).context("the host has no such product or week")?;
-        if let Some(misfit) = named.misfit(books.products()) {
-            bail!(misfit);
-        }
-        let lack = || match named.lacking_row(books) {
+    let accounts = Accounts::read(command, products, |named: &Written| {
+        let series = named.series(products)?;
+        let lack = || match lacking_row(named, books) {
             Some(row) => row.to_string(),
             None if series.strike.is_some() => {
                 "the host has no price for it or its underlying, or it has expired".into()

@@ -1,14 +1,15 @@
 //! The firm's position file.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
 use jiff::civil::Date;
-use twclear_market::{AccountId, FcmId, Lots, Side};
+use twclear_market::{AccountId, FcmId, Lots, ProductCode, Side};
 use twclear_reconcile::{Positions, Scope};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Schema, Table};
 
-use super::cells::{self, SeriesReader};
+use super::cells;
 use crate::output::{counted, note};
 use crate::position_cells::{COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
 
@@ -34,12 +35,13 @@ pub(super) struct File {
     pub(super) positions: Positions,
     pub(super) date: Option<Date>,
     pub(super) has_fcm: bool,
+    /// The products of the rows that are compared.
+    pub(super) products: BTreeSet<ProductCode>,
     rows_out_of_scope: usize,
 }
 
 pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
     let (mut file, mut problems) = (File::default(), Problems::new());
-    let series = SeriesReader::new()?;
     // A firm may well have no positions.
     let mut reader = Reader::new(&SCHEMAS).allow_no_rows();
     reader.read(path, &mut problems, |table, problems| {
@@ -55,11 +57,13 @@ pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
             problems.keep(file.check_date(date));
             let fcm = problems.keep(office(scope, has_fcm.then_some(fcm)));
             let number = problems.keep(cells::seven(number));
-            let series = series.read([product, month, right, strike], strikes, problems);
+            let series =
+                cells::series(&scope.products, [product, month, right, strike], strikes, problems);
             let lots = problems.keep(quantity.read(row, SIDE));
             if let (Some(fcm), Some(number), Some(series), Some(lots)) = (fcm, number, series, lots)
             {
                 file.rows_out_of_scope += usize::from(!scope.covers(fcm));
+                file.products.extend(scope.covers(fcm).then_some(series.contract.product));
                 for (side, lots) in [Side::Buy, Side::Sell].into_iter().zip(lots) {
                     file.positions.add(AccountId { fcm, number }, series, side, Lots::new(lots));
                 }

@@ -15,6 +15,7 @@ use twclear_reconcile::{Error, Report, Scope, reconcile};
 
 use self::line::Line;
 use crate::output::{self, Output, counted, note};
+use crate::products::ProductFiles;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -44,6 +45,8 @@ pub(crate) struct Reconcile {
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     timeout: u32,
     #[command(flatten)]
+    products: ProductFiles,
+    #[command(flatten)]
     output: Output,
 }
 
@@ -55,6 +58,7 @@ impl Reconcile {
         client.set_time_limit(timeout);
         let mut scope = Scope::new(client.member().as_str().parse()?, 0);
         (scope.offices, scope.members) = (self.fcm.clone(), self.member.clone());
+        scope.products = self.products.read()?;
         for fcm in &self.fcm {
             ensure!(scope.covers(*fcm), file::out_of_reach(&scope, *fcm));
         }
@@ -73,6 +77,7 @@ impl Reconcile {
                 "note: the file has no fcm column, so its rows are {source}'s; `--fcm {source}` leaves the other offices out"
             );
         }
+        report::note_unknown(&found, file.products, &scope.products);
         self.show(&found)
     }
 

@@ -1,9 +1,10 @@
 //! The breaks as tables, and their mends as commands.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
-use twclear_market::{Price, Series};
+use twclear_market::{Price, ProductCode, Products, Series};
 use twclear_messages::Request;
 use twclear_reconcile::{Break, Case, Mend, Report};
 use twclear_record::Record;
@@ -77,12 +78,26 @@ pub(super) fn note_limits(report: &Report) {
     }
     for (product, decimals) in report.strike_decimals.iter().filter(|(_, decimals)| *decimals > 0) {
         let decimals = counted(*decimals as usize, "decimal");
-        note!("note: {product} is not built in; its strikes were matched with {decimals}");
+        note!("note: {product} is not known; its strikes were matched with {decimals}");
     }
     if report.moved_series > 0 {
         note!(
             "note: the firm is still trading: {} series changed while being read, and no request is offered in those",
             report.moved_series
+        );
+    }
+}
+
+/// Names the products, of the file or of a break, whose terms were not at hand.
+pub(super) fn note_unknown(report: &Report, mut codes: BTreeSet<ProductCode>, known: &Products) {
+    let breaks = report.cases.iter().flat_map(|case| &case.breaks);
+    codes.extend(breaks.map(|it| it.series.contract.product));
+    let unknown = codes.iter().filter(|code| known.get(**code).is_none());
+    let unknown: Vec<_> = unknown.map(ProductCode::as_str).collect();
+    if !unknown.is_empty() {
+        note!(
+            "note: compared without their terms, which a file given with --products can add: {}",
+            unknown.join(", ")
         );
     }
 }

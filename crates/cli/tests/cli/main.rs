@@ -15,6 +15,7 @@ mod lines;
 mod manual;
 mod margin;
 mod market_data;
+mod notation;
 mod open_data;
 mod output_files;
 #[path = "../../../store/tests/store/postgresql.rs"]

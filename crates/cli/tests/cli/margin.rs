@@ -102,7 +102,7 @@ fn a_file_for_reconcile_and_the_hosts_own_positions_are_margined_too() {
 
     let header = "account,product,month,right,strike,long,short,combined_long\n";
     site.write("0501.csv", format!("{header}46,ZZO,201807,C,00575,0,1,0\n"));
-    assert_has(&site.fails("margin 0501.csv --host H"), "strikes of ZZO are not known");
+    assert_has(&site.fails("margin 0501.csv --host H"), "since ZZO is not a known product");
 
     // A message writes the strike of 57.5 as 00575. A call sold beside one bought is not netted.
     site.import(

@@ -5,9 +5,10 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use twclear_clearing::Cause;
+use twclear_market::notation::{self, Fault, Term};
 use twclear_market::{
-    Contract, Day, IdNumber, Kind, Lots, Money, Month, Price, Product, ProductCode, Products, Rate,
-    Right, Series, Strike, TimeOfDay, Week,
+    Contract, Day, IdNumber, Lots, Money, Price, Product, ProductCode, Products, Rate, Series,
+    Strike, TimeOfDay,
 };
 use twclear_tables::read::{Cell, Column, Problem, Problems};
 
@@ -120,7 +121,7 @@ pub(crate) struct Named<'a> {
 
 impl<'a> Named<'a> {
     pub(crate) fn find(products: &'a Products, code: &str) -> Option<Self> {
-        products.resolve(code.parse().ok()?).map(|(product, code)| Self { product, code })
+        notation::Named::find(products, code).map(|it| Self { product: it.product, code: it.code })
     }
 
     /// The product of a cell that must name one.
@@ -128,31 +129,18 @@ impl<'a> Named<'a> {
         Self::find(products, &cell.code()?).ok_or_else(|| cell.problem(Cause::NoProduct))
     }
 
-    /// The contract of a month such as `201807` or `201807W4`; `None` for a week that the product
-    /// does not have.
-    pub(crate) fn contract(self, (month, week): (Month, Option<Week>)) -> Option<Contract> {
-        let product = week.map_or(Some(self.code), |week| self.product.weekly_code(week))?;
-        (self.code == self.product.code || self.code == product)
-            .then_some(Contract { product, month })
+    /// `None` for a week or a last day that the product does not have.
+    pub(crate) fn contract(self, term: Term) -> Option<Contract> {
+        notation::Named { product: self.product, code: self.code }.contract(term)
     }
 }
 
-pub(crate) fn month(cell: Cell<'_>) -> Result<(Month, Option<Week>), Problem> {
-    month_in(cell, &cell.code()?)
+pub(crate) fn month(cell: Cell<'_>) -> Result<Term, Problem> {
+    parse(cell)
 }
 
-pub(crate) fn month_in(cell: Cell<'_>, text: &str) -> Result<(Month, Option<Week>), Problem> {
-    let read = || {
-        if let Some((year, month)) = text.split_once(['-', '/']).filter(|(year, _)| year.len() == 4)
-        {
-            return Some((format!("{year}{month:0>2}").parse().ok()?, None));
-        }
-        let (month, week) = text.split_at_checked(6)?;
-        Some((month.parse().ok()?, if week.is_empty() { None } else { Some(week.parse().ok()?) }))
-    };
-    read().ok_or_else(|| {
-        cell.problem("a month is written as 201807, and a week as 201807W4 or 201807F4")
-    })
+pub(crate) fn month_in(cell: Cell<'_>, text: &str) -> Result<Term, Problem> {
+    parse_as(cell, text)
 }
 
 /// The two months of a spread, such as `202309/202312`.
@@ -167,20 +155,19 @@ pub(crate) fn series(
     [right, strike]: [Cell<'_>; 2],
     problems: &mut Problems,
 ) -> Option<Series> {
-    if product.kind == Kind::Future {
-        let Some(filled) = [right, strike].into_iter().find(|cell| !cell.is_blank()) else {
-            return Some(Series { contract, strike: None });
-        };
-        problems.push(
-            filled.problem(format_args!(
-                "{} is a future, which has no right or strike",
-                product.code
-            )),
-        );
-        return None;
-    }
-    let rights: [(&[_], _); 2] =
-        [(&["C", "call", "買權"], Right::Call), (&["P", "put", "賣權"], Right::Put)];
-    let (right, price) = (problems.keep(one_of(right, &rights)), problems.keep(price(strike)));
-    Some(Series { contract, strike: Some(Strike { right: right?, price: price? }) })
+    let strike = problems.keep(strike_in(Some(product), [right, strike]))?;
+    Some(Series { contract, strike })
+}
+
+/// The right and the strike, as a price, of two cells; `None` for a future.
+pub fn strike_in(
+    product: Option<&Product>,
+    [right, strike]: [Cell<'_>; 2],
+) -> Result<Option<Strike>, Problem> {
+    let word = right.optional(Cell::code)?.unwrap_or_default();
+    notation::strike(product, &word, strike.optional(price)?).map_err(|fault| match fault {
+        Fault::Right => right.problem(fault),
+        Fault::FutureWithStrike(_) if !right.is_blank() => right.problem(fault),
+        _ => strike.problem(fault),
+    })
 }

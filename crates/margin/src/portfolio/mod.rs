@@ -49,6 +49,7 @@ mod scan;
 mod sheet;
 mod shock;
 mod spreading;
+mod written;
 mod xml;
 
 pub use batch::{Margins, Portfolios};
@@ -64,4 +65,6 @@ pub use parameters::{Instrument, InstrumentId, Parameters};
 pub use period::Period;
 pub use requirement::Requirement;
 pub use scan::{Instructions, SCENARIOS, Scenario};
+#[doc(hidden)]
+pub use written::Written;
 pub use xml::FileError;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use twclear_market::notation::{self, Fault, Term};
 use twclear_market::{Day, Month, Week};
 
 const MONTH_BYTES: usize = 6;
@@ -30,12 +31,19 @@ impl Period {
 
     /// The period of a monthly or weekly contract.
     pub fn of(month: Month, week: Option<Week>) -> Self {
-        let text = match week {
-            None => month.to_string(),
-            Some(Week::Wednesday(nth)) => format!("{month}W{nth}"),
-            Some(Week::Friday(nth)) => format!("{month}F{nth}"),
-        };
-        Self::new(&text).unwrap_or(Self::FIRST)
+        Self::of_term(week.map_or(Term::Month(month), |week| Term::Week(month, week)))
+    }
+
+    fn of_term(term: Term) -> Self {
+        Self::new(&term.to_string()).unwrap_or(Self::FIRST)
+    }
+
+    /// A month in any of its written forms, or a parameter file's own code for a part of one.
+    #[doc(hidden)]
+    pub fn written(text: &str) -> Result<Self, Fault> {
+        text.parse().map(Self::of_term).or_else(|fault| {
+            Self::new(&notation::plain(text)).filter(|it| it.month().is_some()).ok_or(fault)
+        })
     }
 
     /// The code as text.

@@ -56,7 +56,8 @@ impl Survey {
         let named = own().map(|((account, _), _)| account.fcm).collect();
         let (offices, totals) = Offices::find(asker, scope, &named)?;
         let own_series = own().map(|((_, series), _)| *series).collect();
-        let naming = Naming::new(&own_series, &totals.iter().map(|it| it.series).collect());
+        let held = totals.iter().map(|it| it.series).collect();
+        let naming = Naming::new(scope.products.clone(), &own_series, &held);
 
         let mut firm = ByLine::<Sides>::new();
         for ((account, series), lots) in own() {

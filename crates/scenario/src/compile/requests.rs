@@ -107,6 +107,9 @@ fn locate(
             giving(error.field).map(|pair| &pair.value.place),
             format!("{}, {:?}: {}", error.field, error.value, error.cause),
         ),
+        InputProblem::Senseless { field, .. } => {
+            (giving(field).map(|pair| &pair.value.place), problem.to_string())
+        }
         _ => (None, problem.to_string()),
     };
     place.unwrap_or(&row.place).fault(format!("in {}, {cause}", transaction.code()))

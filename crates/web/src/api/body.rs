@@ -6,13 +6,14 @@ use hyper::header::CONTENT_TYPE;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
-use twclear_member::{BySeries, fill_request};
+use twclear_member::BySeries;
+use twclear_member::filling::{doubts, fill_knowing};
 use twclear_messages::codes::UnitCode;
 use twclear_messages::{AnyRequest, Error, Framing, Transaction};
-use twclear_mts::MemberCode;
 use twclear_record::InputProblem;
 
 use crate::http::{Kind, Problem, Request};
+use crate::member::Desk;
 
 /// The most rows of E11 and of C19.
 pub(super) const MOST_ROWS: usize = 10;
@@ -27,15 +28,23 @@ pub(super) fn takes_several_rows(transaction: &Transaction) -> bool {
         .is_some_and(|it| matches!(it.framing(), Framing::Batch | Framing::Counted))
 }
 
-/// The request, and the way to ask it if it cannot be sent as one.
+/// What a body asks.
+pub(super) struct Asked {
+    pub(super) request: AnyRequest,
+    /// The way to ask it, if it cannot be sent as one request.
+    pub(super) by_series: Option<BySeries>,
+    /// What may explain a refusal.
+    pub(super) notes: Vec<String>,
+}
+
 pub(super) fn read(
     transaction: &'static Transaction,
-    member: MemberCode,
+    desk: &Desk,
     source: Option<UnitCode>,
     http: &Request,
-) -> Result<(AnyRequest, Option<BySeries>), Problem> {
+) -> Result<Asked, Problem> {
     let rows = rows_of(http, takes_several_rows(transaction))?;
-    let (mut whole, mut faults) = (None::<AnyRequest>, Vec::new());
+    let (mut whole, mut faults, mut notes) = (None::<AnyRequest>, Vec::new(), Vec::new());
     for (place, row) in (1..).zip(&rows) {
         let mut fault = |field: &str, detail: String| {
             faults.push(json!({ "row": place, "field": field, "detail": detail }));
@@ -48,7 +57,11 @@ pub(super) fn read(
             }
         }
         let pairs = pairs.iter().map(|(name, text)| (*name, &text[..]));
-        match (fill_request(transaction, member, source, pairs), &mut whole) {
+        notes.extend(
+            doubts(&desk.products, transaction, pairs.clone()).iter().map(ToString::to_string),
+        );
+        match (fill_knowing(&desk.products, transaction, desk.member(), source, pairs), &mut whole)
+        {
             (Ok(request), None) => whole = Some(request),
             (Ok(request), Some(whole)) => whole.rows.extend(request.rows),
             (Err(Error::Input(input)), _) => {
@@ -65,7 +78,7 @@ pub(super) fn read(
     };
     let typed = rows.iter().flat_map(|row| &row.0).map(|(name, _)| &name[..]);
     let by_series = BySeries::of(&whole, typed);
-    Ok((whole, by_series))
+    Ok(Asked { request: whole, by_series, notes })
 }
 
 fn rows_of(http: &Request, may_be_several: bool) -> Result<Vec<Row>, Problem> {
@@ -101,7 +114,9 @@ fn text_of(value: &RawValue) -> Option<String> {
 fn field_of(problem: &InputProblem) -> &str {
     match problem {
         InputProblem::Unknown { name, .. } => name,
-        InputProblem::Repeated(field) | InputProblem::Missing(field) => field.name(),
+        InputProblem::Repeated(field)
+        | InputProblem::Missing(field)
+        | InputProblem::Senseless { field, .. } => field.name(),
         InputProblem::Invalid(error) => error.field.name(),
         _ => "",
     }

@@ -70,10 +70,14 @@ fn call(
     let (wait, key) = (wait_of(http)?, key_of(http)?);
     let source = http.query.get("source").map(str::parse).transpose();
     let source = source.map_err(|error| Problem::new(Kind::Invalid, format!("source: {error}")))?;
-    let (request, by_series) = body::read(transaction, desk.member(), source, http)?;
+    let body::Asked { request, by_series, notes } = body::read(transaction, desk, source, http)?;
+    let noted = |problem: Problem| match problem.is(Kind::Refused) && !notes.is_empty() {
+        true => problem.with(json!({ "notes": notes })),
+        false => problem,
+    };
     if let Some(by_series) = by_series {
         return match desk.ask_by_series(&by_series, wait) {
-            Ok(verdict) => reply::verdict(None, &verdict),
+            Ok(verdict) => reply::verdict(None, &verdict).map_err(noted),
             // The id in such an error is that of one part, whose reply is not the answer.
             Err(error) => Err(Problem::new(Kind::Unavailable, error)),
         };
@@ -81,7 +85,7 @@ fn call(
     let records = request.to_records().map_err(|error| Problem::new(Kind::Invalid, error))?;
     let mut submission = Submission::new(records);
     submission.key = key.map(str::to_owned);
-    outcome(desk, desk.with(|client| client.submit(submission))?, wait)
+    outcome(desk, desk.with(|client| client.submit(submission))?, wait).map_err(noted)
 }
 
 fn outcome(desk: &Desk, id: RequestId, wait: Duration) -> Result<Response, Problem> {

@@ -204,18 +204,22 @@ fn parameters() -> Value {
 
 fn problem() -> Value {
     let mut properties = schema::reply_code();
-    let optional = ["code", "english", "chinese", "id", "key", "outcomes", "errors"];
+    let optional = ["code", "english", "chinese", "id", "key", "outcomes", "errors", "notes"];
     let (text, whole) = (json!({ "type": "string" }), json!({ "type": "integer" }));
     let error = object(json!({ "row": whole, "field": text, "detail": text }), &[]);
     for (name, schema) in [
         ("kind", json!({ "type": "string", "description": "Each response lists its kinds." })),
         ("status", whole),
         ("title", text.clone()),
-        ("detail", text),
+        ("detail", text.clone()),
         ("id", json!({ "type": "integer", "description": "The request's id in the spool." })),
         ("key", json!({ "type": "string", "description": "The key under which to repeat it." })),
         ("outcomes", schema::outcomes()),
         ("errors", json!({ "type": "array", "items": error })),
+        (
+            "notes",
+            json!({ "type": "array", "items": text, "description": "What may explain a refusal." }),
+        ),
     ] {
         properties[name] = schema;
     }

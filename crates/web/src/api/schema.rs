@@ -1,10 +1,13 @@
 //! JSON Schema for the catalog's messages.
 
 use serde_json::{Map, Value, json};
-use twclear_member::filling::fields_named;
-use twclear_messages::codes::MemberCode;
+use twclear_member::filling::{fields_named, price_names};
+use twclear_messages::codes::{MemberCode, Month, ProductCode, Right, Side};
 use twclear_messages::{Caller, Framing, Group, Message, Transaction};
 use twclear_record::{Field, Form, Layout, Picture};
+
+/// The characters of a product's name, which is the longest part of a series.
+const LONGEST_WORD: usize = 40;
 
 pub(super) fn reference(name: &str) -> Value {
     json!({ "$ref": format!("#/components/schemas/{name}") })
@@ -38,6 +41,17 @@ pub(super) fn request(layout: &'static Layout) -> Value {
         schema["title"] = "交易人帳號".into();
         schema["description"] = format!("Stands for both {first} and {last}.").into();
         properties.insert("account".to_owned(), schema);
+    }
+    for price in price_names(layout) {
+        let description =
+            format!("{} as a price, such as 57.5, in place of its digits.", price.field);
+        let schema = json!({
+            "type": "string",
+            "format": "decimal",
+            "title": price.chinese_name,
+            "description": description,
+        });
+        properties.insert(price.name.to_owned(), schema);
     }
     json!({
         "title": layout.name(),
@@ -140,6 +154,10 @@ fn given(field: &Field) -> Value {
                 scale => format!("(\\.[0-9]{{1,{scale}}})?"),
             };
             schema["pattern"] = format!("^{sign}[0-9]{{1,{whole_digits}}}{places}$").into();
+        }
+        // These may be written in words that are longer than their codes, or Chinese.
+        _ if [ProductCode::KIND, Month::KIND, Right::KIND, Side::KIND].contains(&field.kind()) => {
+            schema["maxLength"] = LONGEST_WORD.into();
         }
         (Form::Code, Picture::Number { .. }) => schema["pattern"] = "^[0-9]*$".into(),
         (Form::Code, _) => schema["pattern"] = "^[ -~]*$".into(),

@@ -67,6 +67,10 @@ impl Problem {
         Self { allowed: Some(methods), ..Self::new(Kind::WrongMethod, format!("use {methods}")) }
     }
 
+    pub(crate) fn is(&self, kind: Kind) -> bool {
+        self.kind == kind
+    }
+
     /// Adds the members of a JSON object.
     #[must_use]
     pub(crate) fn with(mut self, members: Value) -> Self {

@@ -9,9 +9,8 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use hyper::StatusCode;
-use twclear_member::{
-    BusinessDay, BySeries, Error, Line, MessageId, Records, Verdict, fill_request,
-};
+use twclear_member::filling::fill_knowing;
+use twclear_member::{BusinessDay, BySeries, Error, Line, MessageId, Records, Verdict};
 use twclear_messages::{AnyReply, ReplyCode, Request, Table, Transaction};
 
 use super::{Desk, words};
@@ -100,7 +99,8 @@ impl Desk {
         fields: &[(&str, &str)],
         age: Age,
     ) -> Result<Arc<Answer>, Trouble> {
-        let filled = fill_request(transaction, self.member, None, fields.iter().copied());
+        let filled =
+            fill_knowing(&self.products, transaction, self.member, None, fields.iter().copied());
         let filled = filled.map_err(|error| words::bad_input(&error, visit.language))?;
         let (request, status) = (filled.to_records()?, self.status()?);
         let epoch =

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use twclear_market::Currency;
-use twclear_member::filling::request_layout;
+use twclear_member::filling::{PriceName, price_names, request_layout};
 use twclear_messages::codes::{self, MemberCode, Right, Side};
 use twclear_messages::{Caller, Role, Transaction};
 use twclear_record::{Field, Form as Sort, Layout};
@@ -81,12 +81,22 @@ impl<'a> Form<'a> {
         Page::new(format!("{} {title}", self.transaction.code()))
     }
 
-    /// What was typed. A blank stands for itself only in a field that may be left out.
+    /// What was typed. A blank stands for itself only in a field that may be left out, and a price
+    /// takes the place of a strike that was left as it came.
     pub(super) fn pairs(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.layout.fields().iter().filter_map(|field| {
+        let price = |it: PriceName| Some((it, self.typed.filled(it.name)?));
+        let prices = move || price_names(self.layout).filter_map(price);
+        let fields = self.layout.fields().iter().filter_map(move |field| {
             let text = self.typed.get(field.name())?;
-            (field.default().is_some() || !text.trim().is_empty()).then_some((field.name(), text))
-        })
+            let (is_blank, is_priced) =
+                (text.trim().is_empty(), prices().any(|(it, _)| it.field == field));
+            let counts = match is_priced {
+                true => !is_blank && field.default() != Some(text),
+                false => !is_blank || field.default().is_some(),
+            };
+            counts.then_some((field.name(), text))
+        });
+        fields.chain(prices().map(|(it, text)| (it.name, text)))
     }
 
     pub(super) fn html(&self, desk: &Desk, visit: &Visit<'_>) -> Markup {
@@ -112,6 +122,9 @@ impl<'a> Form<'a> {
                 div.fields {
                     @for field in self.layout.fields() {
                         (self.input(field, caller.own_code(field), Some(field) == first, visit))
+                        @for price in price_names(self.layout).filter(|it| it.field == field) {
+                            (self.price_input(price, visit))
+                        }
                     }
                     div {
                         label for=(SOURCE) { (visit.say("Sent for", "來源單位代號")) }
@@ -125,6 +138,22 @@ impl<'a> Form<'a> {
                 div.actions {
                     button.primary autofocus[first.is_none()] { (action) }
                     a href="/transactions" { (visit.say("All transactions", "所有交易")) }
+                }
+            }
+        }
+    }
+
+    fn price_input(
+        &self,
+        PriceName { name, chinese_name, .. }: PriceName,
+        visit: &Visit<'_>,
+    ) -> Markup {
+        html! {
+            div {
+                label for=(name) { (visit.say(name.replace("strike_price", "Or its price").replace('_', " "), chinese_name.to_owned())) }
+                input.n type="text" id=(name) name=(name) value=[self.typed.get(name)];
+                small.quiet {
+                    (visit.say("Such as 57.5, for the five digits.", "例如 57.5，可代替五位數"))
                 }
             }
         }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use maud::{Markup, html};
-use twclear_member::filling::request_layout;
+use twclear_market::notation::Fault;
+use twclear_member::filling::{doubts, request_layout};
 use twclear_member::{Entry, Outcome, Records, RequestId, State, Verdict};
 use twclear_messages::{AnyRequest, ReplyCode, RequestHeader, Role, Transaction, catalog};
 use twclear_record::{Layout, Value};
@@ -147,6 +148,11 @@ pub(super) fn page(desk: &Desk, visit: &Visit<'_>, id: &str) -> Result<Shown, Tr
     }
     match AnyRequest::from_records(&entry.records).map(|it| (request_layout(it.transaction), it)) {
         Ok((Some(layout), request)) => {
+            if let Some(Outcome::Answered(records)) = &outcome {
+                for doubt in doubts_of(desk, layout, &request, records) {
+                    page.html(parts::note(Tone::Warn, &words::fault(&doubt, visit.language)));
+                }
+            }
             let rows = Rows { layout, rows: &request.rows, showing };
             page.grid(rows.upright("request", visit.say("Request", "請求內容"), visit));
         }
@@ -156,6 +162,18 @@ pub(super) fn page(desk: &Desk, visit: &Visit<'_>, id: &str) -> Result<Shown, Tr
     page.grid(particulars(&entry, visit));
 
     page.shown()
+}
+
+/// What may explain a refusal. The spool has a strike with its zeros, however it was typed.
+fn doubts_of(desk: &Desk, layout: &Layout, request: &AnyRequest, reply: &Records) -> Vec<Fault> {
+    // A refusal is one record, and any other reply may be megabytes.
+    if reply.len() > 1 || !Verdict::read(reply).is_ok_and(|verdict| verdict.is_refusal()) {
+        return Vec::new();
+    }
+    let values = request.rows.iter().flat_map(|row| layout.fields().iter().zip(row));
+    let pairs = values
+        .filter_map(|(it, value)| Some((it.name(), value.as_text()?.trim_start_matches('0'))));
+    doubts(&desk.products, request.transaction, pairs)
 }
 
 fn pending(entry: &Entry, visit: &Visit<'_>) -> Markup {

@@ -23,6 +23,7 @@ use std::time::Duration;
 use hyper::StatusCode;
 use serde_json::json;
 use tokio::sync::Semaphore;
+use twclear_market::Products;
 use twclear_member::{BySeries, Client, Error, Line, Status, Verdict};
 use twclear_mts::MemberCode;
 
@@ -40,6 +41,7 @@ const IDLE_CLIENTS: usize = 8;
 pub(crate) struct Desk {
     folder: PathBuf,
     member: MemberCode,
+    pub(crate) products: Products,
     idle: Mutex<Vec<Client>>,
     answers: Answers,
     parameters: what_if::Source,
@@ -48,16 +50,14 @@ pub(crate) struct Desk {
 }
 
 impl Desk {
-    pub(crate) fn open(
-        folder: &Path,
-        parameters: Option<&Path>,
-    ) -> Result<Arc<Self>, crate::Error> {
+    pub(crate) fn open(folder: &Path, options: &crate::Options) -> Result<Arc<Self>, crate::Error> {
         Ok(Arc::new(Self {
             member: Client::guest(folder)?.member(),
             folder: std::path::absolute(folder).map_err(crate::Error::System)?,
+            products: options.products.clone(),
             idle: Mutex::default(),
             answers: Answers::default(),
-            parameters: what_if::Source::open(parameters),
+            parameters: what_if::Source::open(options.parameters.as_deref()),
             feed: Feed::default(),
             streams: Arc::new(Semaphore::new(limits::STREAMS)),
         }))

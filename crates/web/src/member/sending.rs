@@ -2,7 +2,9 @@
 
 use hyper::StatusCode;
 use maud::{Markup, html};
-use twclear_member::{BySeries, Entry, Error, Records, Rejection, State, Submission, fill_request};
+use twclear_market::notation::Fault;
+use twclear_member::filling::{doubts, fill_knowing};
+use twclear_member::{BySeries, Entry, Error, Records, Rejection, State, Submission};
 use twclear_messages::{self as messages, AnyRequest, Role};
 use twclear_record::{Field, Value};
 
@@ -55,7 +57,7 @@ fn build(
     let source = visit.form.filled(SOURCE).map(str::parse).transpose();
     let source =
         source.map_err(|error| format!("{}: {error}", visit.say("Sent for", "來源單位代號")))?;
-    match fill_request(form.transaction, desk.member, source, form.pairs()) {
+    match fill_knowing(&desk.products, form.transaction, desk.member, source, form.pairs()) {
         Ok(request) => {
             let records = request.to_records().map_err(|error| error.to_string())?;
             Ok((request, records))
@@ -108,6 +110,12 @@ fn confirmation(
         format!("此作業將以 {source} 名義異動期交所的帳務資料，目前尚未送出。"),
     );
     page.html(parts::note(Tone::Warn, &words));
+    for doubt in doubts(&desk.products, form.transaction, form.pairs()) {
+        // Whether there is such a product is for the host to say.
+        if !matches!(doubt, Fault::UnknownProduct(_)) {
+            page.html(parts::note(Tone::Warn, &words::fault(&doubt, visit.language)));
+        }
+    }
     if let Some(Entry { id, accepted_unix_seconds, .. }) = same_request(desk, records)? {
         let time = parts::taipei(accepted_unix_seconds, "%H:%M:%S");
         page.html(html! {

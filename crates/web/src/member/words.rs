@@ -1,6 +1,7 @@
 //! Codes and errors in the reader's language.
 
 use hyper::StatusCode;
+use twclear_market::notation::Fault;
 use twclear_member::{NotSent, State};
 use twclear_messages::{Error, ReplyCode, Transaction};
 use twclear_record::{Cause, InputProblem};
@@ -47,8 +48,18 @@ pub(super) fn field_fault(
     match problem {
         InputProblem::Missing(field) => Some((field, language.say("needed", "必填").into())),
         InputProblem::Invalid(error) => Some((error.field, cause(error.cause, language))),
+        InputProblem::Senseless { field, english, chinese, .. } => {
+            Some((field, language.say(english, chinese).clone()))
+        }
+        InputProblem::Repeated(field) => {
+            Some((field, language.say("given twice", "重複填寫").into()))
+        }
         _ => None,
     }
+}
+
+pub(super) fn fault(fault: &Fault, language: Language) -> String {
+    language.say(fault.to_string(), fault.chinese())
 }
 
 pub(super) fn cause(cause: Cause, language: Language) -> String {

@@ -1,5 +1,7 @@
 //! From a spreadsheet's cell to the text of a field.
 
+use twclear_market::Price;
+use twclear_market::notation::Term;
 use twclear_messages::codes::*;
 use twclear_record::{Decimal, Field, Form, Kind, Picture};
 use twclear_tables::read::{Cell, Problem};
@@ -39,6 +41,12 @@ pub(super) fn text_of(field: &Field, cell: Cell<'_>) -> Result<String, Problem> 
     }
 }
 
+/// A strike that is given as a price.
+pub(super) fn price(cell: Cell<'_>) -> Result<String, Problem> {
+    let price = cell.optional(|cell| cell.decimal(Price::DECIMALS))?;
+    Ok(price.map(|price| Price::from_scaled(price).to_string()).unwrap_or_default())
+}
+
 fn code(field: &Field, cell: Cell<'_>) -> Result<String, Problem> {
     let kind = field.kind();
     let code = if CASE_MATTERS.contains(&kind) { cell.code_keeping_case() } else { cell.code() }?;
@@ -51,9 +59,12 @@ fn code(field: &Field, cell: Cell<'_>) -> Result<String, Problem> {
     }
     // The host would refuse a `NaN` or an `N/A`, but only once the rows above it had run.
     if kind == Month::KIND && !(is_digits && code.len() == 6) {
-        return Err(cell.problem("a month is YYYYMM"));
+        return code.parse::<Term>().map(|term| term.to_string()).map_err(|it| cell.problem(it));
+    } else if kind == Strike::KIND && !is_digits && code.contains('.') {
+        return price(cell);
     } else if kind == Strike::KIND {
-        return Ok(cell.digits(field.picture().width())?.into_owned());
+        // Its zeros are left to the field, since they show that digits were meant and no price.
+        return cell.digits(field.picture().width()).map(|_| code.into_owned());
     } else if PARTIES.contains(&kind) && !is_digits && code.len() < field.picture().width() {
         return Err(cell.problem(format_args!("this needs {} characters", field.picture().width())));
     }

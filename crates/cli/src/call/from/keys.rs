@@ -68,7 +68,7 @@ impl Batch {
         let tries: HashMap<_, _> =
             tries.map(|(slot, it)| (slot.row, (slot.try_number, it))).collect();
 
-        let attempt = |(row, Row { line, records }): (usize, &Row)| {
+        let attempt = |(row, Row { line, records, .. }): (usize, &Row)| {
             let (try_number, earlier) = match tries.get(&row) {
                 None => (1, None),
                 Some((last, Entry { state: State::NotSent(_), .. })) => {
@@ -140,7 +140,7 @@ fn check_none_has_run<'a>(
     let mut ids = HashMap::<_, Vec<_>>::new();
     today.for_each(|entry| ids.entry(&entry.records).or_default().push(entry.id));
     let mut repeats = Vec::new();
-    for Row { line, records } in rows {
+    for Row { line, records, .. } in rows {
         for &id in ids.get(records).into_iter().flatten() {
             if may_have_run(client.peek(id, Duration::ZERO)?) {
                 repeats.push(format!("line {line} is the same as today's request {id}"));

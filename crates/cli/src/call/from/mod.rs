@@ -9,6 +9,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use twclear_market::Products;
+use twclear_market::notation::Fault;
 use twclear_member::{Client, Error, Line, Records, Status, Submission};
 use twclear_messages::Role;
 
@@ -23,10 +25,16 @@ use crate::output::{counted, note};
 struct Row {
     line: u32,
     records: Records,
+    doubts: Vec<Fault>,
 }
 
-pub(super) fn run(call: &Call, file: &Path, client: &mut Client) -> Result<()> {
-    let rows = reading::rows(call, file, client.member())?;
+pub(super) fn run(
+    call: &Call,
+    products: &Products,
+    file: &Path,
+    client: &mut Client,
+) -> Result<()> {
+    let rows = reading::rows(call, products, file, client.member())?;
     let status = client.wait_for_line(Duration::from_secs(call.timeout.into()))?;
     let day = status.day.with_context(|| no_line(&status))?;
     let batch = Batch::new(call.key.as_deref(), &rows, day);
@@ -46,7 +54,10 @@ pub(super) fn run(call: &Call, file: &Path, client: &mut Client) -> Result<()> {
         let result = results.next().or_else(|| earlier.map(|id| client.take(id, Duration::ZERO)));
         Fate::new(row.line, earlier.or(ids.get(key).copied()), earlier.is_some(), result)
     });
-    report::show(call, &fates.collect::<Vec<_>>())
+    let shown = report::show(call, &fates.collect::<Vec<_>>());
+    let doubts: Vec<_> = rows.into_iter().flat_map(|row| row.doubts).collect();
+    super::note_doubts(&doubts, shown.is_err());
+    shown
 }
 
 fn check_room(status: &Status, new_count: usize) -> Result<()> {

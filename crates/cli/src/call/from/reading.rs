@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use twclear_market::Products;
+use twclear_member::filling::{doubts, fill_knowing, price_names};
 use twclear_messages::Error;
 use twclear_mts::MemberCode;
 use twclear_record::{Field, InputProblem, Layout};
-use twclear_scenario::fill_request;
 use twclear_tables::read::{self, Column, Problems, Reader, Schema, Table};
 
 use super::{Row, cells};
@@ -19,19 +20,27 @@ struct Heading {
     name: &'static str,
     chinese_name: [&'static str; 1],
     field: &'static Field,
+    /// Whether it gives a strike as a price.
+    is_price: bool,
 }
 
 struct Sheet<'a> {
     call: &'a Call,
+    products: &'a Products,
     member: MemberCode,
     layout: &'static Layout,
     headings: Vec<Heading>,
 }
 
-pub(super) fn rows(call: &Call, file: &Path, member: MemberCode) -> Result<Vec<Row>> {
+pub(super) fn rows(
+    call: &Call,
+    products: &Products,
+    file: &Path,
+    member: MemberCode,
+) -> Result<Vec<Row>> {
     let group = call.transaction.request().and_then(|message| message.groups().first());
     let layout = group.context(Error::NoRequest(call.transaction.code()))?.layout();
-    let sheet = Sheet { call, member, layout, headings: headings(layout) };
+    let sheet = Sheet { call, products, member, layout, headings: headings(layout) };
     let lacking = sheet.lacking()?;
     let columns = sheet.headings.iter().map(|it| match lacking.contains(&it.field) {
         true => Column::required(it.name, &it.chinese_name),
@@ -58,25 +67,37 @@ fn headings(layout: &'static Layout) -> Vec<Heading> {
         name: field.name(),
         chinese_name: [field.chinese_name()],
         field,
+        is_price: false,
     };
     let range = layout.field("first_account").filter(|_| layout.field("account").is_none());
     let account =
-        range.map(|field| Heading { name: "account", chinese_name: ["交易人帳號"], field });
-    layout.fields().iter().map(own).chain(account).collect()
+        range.map(|field| Heading {
+            name: "account", chinese_name: ["交易人帳號"], ..own(field)
+        });
+    let prices = price_names(layout).map(|it| Heading {
+        name: it.name,
+        chinese_name: [it.chinese_name],
+        field: it.field,
+        is_price: true,
+    });
+    layout.fields().iter().map(own).chain(account).chain(prices).collect()
 }
 
 impl Sheet<'_> {
     /// Checks the arguments, and gives the fields that nothing but the file can fill.
     fn lacking(&self) -> Result<Vec<&'static Field>> {
         let Call { transaction, source, fields, .. } = self.call;
-        let problems = match fill_request(transaction, self.member, *source, texts(fields)) {
-            Err(Error::Input(error)) => error.problems,
-            other => other.map(|_| Vec::new())?,
-        };
+        let problems =
+            match fill_knowing(self.products, transaction, self.member, *source, texts(fields)) {
+                Err(Error::Input(error)) => error.problems,
+                other => other.map(|_| Vec::new())?,
+            };
         let (mut lacking, mut wrong) = (Vec::new(), Vec::new());
         for problem in problems {
             match problem {
                 InputProblem::Missing(field) => lacking.push(field),
+                // What gives it a sense may be in a column, so each row is judged for itself.
+                InputProblem::Senseless { .. } => {}
                 other => wrong.push(other.to_string()),
             }
         }
@@ -113,16 +134,25 @@ impl Sheet<'_> {
     ) -> Option<Row> {
         let Call { transaction, source, fields, .. } = self.call;
         let read = |(column, heading): &(usize, &Heading)| {
-            Some((heading.name, problems.keep(cells::text_of(heading.field, row.cell(*column)))?))
+            let cell = row.cell(*column);
+            let text = if heading.is_price {
+                cells::price(cell)
+            } else {
+                cells::text_of(heading.field, cell)
+            };
+            Some((heading.name, problems.keep(text)?))
         };
         let cells: Vec<_> =
             present.iter().filter(|(_, it)| !self.is_argument(it)).filter_map(read).collect();
         let pairs = cells.iter().map(|(name, text)| (*name, &text[..])).chain(texts(fields));
-        let request = fill_request(transaction, self.member, *source, pairs);
+        let request = fill_knowing(self.products, transaction, self.member, *source, pairs.clone());
         let column =
             |field: &Field| present.iter().find(|(_, it)| it.field == field).map(|it| it.0);
         match request.and_then(|request| request.to_records()) {
-            Ok(records) => return Some(Row { line: row.place().line(), records }),
+            Ok(records) => {
+                let doubts = doubts(self.products, transaction, pairs);
+                return Some(Row { line: row.place().line(), records, doubts });
+            }
             Err(Error::Input(error)) => error.problems.iter().for_each(|problem| match problem {
                 // Its cell could not be read, and is listed for that.
                 InputProblem::Missing(field) if column(field).is_some() => {}
@@ -130,6 +160,12 @@ impl Sheet<'_> {
                     Some(column) => row.cell(column).problem(bad.cause),
                     None => row.problem(bad),
                 }),
+                InputProblem::Senseless { field, english, .. } => {
+                    problems.push(match column(field) {
+                        Some(column) => row.cell(column).problem(english),
+                        None => row.problem(problem),
+                    })
+                }
                 _ => problems.push(row.problem(problem)),
             }),
             Err(error) => problems.push(row.problem(error)),

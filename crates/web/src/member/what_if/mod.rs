@@ -115,7 +115,7 @@ fn show(
         }
         rows = answer.data::<AccountPositionsRequest>().unwrap_or_default();
     }
-    let finder = Finder { products: &desk.parameters.products, parameters, visit };
+    let finder = Finder { products: &desk.products, parameters, visit };
     let unfit = |why| Trouble(StatusCode::BAD_REQUEST, why);
     let (held, tried) = (finder.held(&rows).map_err(unfit)?, finder.tried(trades).map_err(unfit)?);
     if held.is_empty() && tried.is_empty() {

@@ -6,13 +6,11 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use twclear_margin::portfolio::Parameters;
-use twclear_market::{Products, listed_products};
 use twclear_tables::read::open_document;
 
 use crate::lock;
 
 pub(in crate::member) struct Source {
-    pub(super) products: Products,
     watched: Option<PathBuf>,
     latest: Mutex<Latest>,
 }
@@ -32,11 +30,8 @@ pub(super) struct Loaded {
 impl Source {
     /// A gateway must start whether or not the day's file has come, so a fault is only a warning.
     pub(in crate::member) fn open(watched: Option<&Path>) -> Self {
-        let mut products = Products::default();
-        let listed = listed_products().into_iter().try_for_each(|product| products.insert(product));
-        let source =
-            Self { products, watched: watched.map(Path::to_owned), latest: Mutex::default() };
-        if let Err(why) = listed.map_err(|clash| clash.to_string()).and(source.current()) {
+        let source = Self { watched: watched.map(Path::to_owned), latest: Mutex::default() };
+        if let Err(why) = source.current() {
             tracing::warn!("the what-if cannot be used yet: {why}");
         }
         source

@@ -3,11 +3,13 @@
 use std::iter::zip;
 
 use maud::{Markup, html};
-use twclear_margin::portfolio::{InstrumentId, Parameters};
-use twclear_market::{Contract, Price, Product, Products, Right, Series, Strike};
+use twclear_margin::portfolio::{InstrumentId, Missing, Parameters, Period, Written};
+use twclear_market::notation::{self, Fault, Named};
+use twclear_market::{Price, Products};
 use twclear_messages::positions::AccountPosition;
 
 use crate::console::Visit;
+use crate::member::words;
 
 const MOST_TRADES: usize = 20;
 const PARTS: [(&str, &str, &str); 5] = [
@@ -60,15 +62,19 @@ impl Finder<'_> {
         let find = |(it, lots): (twclear_messages::pieces::Series, i64)| {
             let parts =
                 [it.product.as_str(), it.month.as_str(), it.right.as_str(), it.strike.as_str()];
-            let strike = |product: &Product| product.strike_from_digits(parts[3].parse().ok()?);
-            Ok((self.find(parts, strike)?, lots))
+            let price = |digits: u32| {
+                let named = Named::find(self.products, parts[0]);
+                let named = named.ok_or_else(|| Fault::UnknownProduct(parts[0].to_owned()))?;
+                named.product.strike_from_digits(digits).ok_or(Fault::Price)
+            };
+            Ok((self.find(parts, parts[3].parse().ok().map(price).transpose())?, lots))
         };
         net.filter(|(_, lots)| *lots != 0).map(find).collect()
     }
 
     pub(super) fn tried(&self, trades: &[Trade<'_>]) -> Result<Positions, String> {
         let find = |&Trade([product, month, right, strike, lots]): &Trade<'_>| {
-            let id = self.find([product, month, right, strike], |_| strike.parse().ok())?;
+            let id = self.find([product, month, right, strike], notation::price(strike))?;
             let why = self.visit.say("the lots are no whole number", "口數須為整數");
             let lots = lots.parse::<i32>().map_err(|_| format!("{product} {month}: {why}"))?;
             Ok((id, lots.into()))
@@ -78,31 +84,20 @@ impl Finder<'_> {
 
     fn find(
         &self,
-        parts @ [product, month, right, strike]: [&str; 4],
-        price: impl Fn(&Product) -> Option<Price>,
+        parts @ [product, month, right, _]: [&str; 4],
+        price: Result<Option<Price>, Fault>,
     ) -> Result<InstrumentId, String> {
-        let fault = |why: &str| format!("{}: {why}", parts.join(" ").trim());
-        let say = |english, chinese| fault(self.visit.say(english, chinese));
-        let known =
-            product.to_uppercase().parse().ok().and_then(|code| self.products.resolve(code));
-        let (product, wire) =
-            known.ok_or_else(|| say("it is no built-in product", "不是內建商品"))?;
-        let month =
-            month.parse().map_err(|_| say("write the month as YYYYMM", "月份格式須為 YYYYMM"))?;
-        let strike = match (&right.to_uppercase()[..], price(product)) {
-            ("", _) if strike.is_empty() => None,
-            ("C", Some(price)) => Some(Strike { right: Right::Call, price }),
-            ("P", Some(price)) => Some(Strike { right: Right::Put, price }),
-            _ => {
-                return Err(say(
-                    "an option needs C or P and a strike, and a future neither",
-                    "選擇權須填 C 或 P 及履約價格，期貨則兩者皆留空",
-                ));
+        let about = |why: &str| format!("{}: {why}", parts.join(" ").trim());
+        let say = |fault: Fault| about(&words::fault(&fault, self.visit.language));
+        let strike = price.and_then(|price| notation::strike(None, right, price)).map_err(say)?;
+        let written = Written::new(product, Period::written(month).map_err(say)?, strike);
+        written.instrument(self.parameters, self.products).map_err(|missing| {
+            match written.series(self.products) {
+                Err(fault) if missing == Missing::Product => say(fault),
+                _ => about(
+                    &self.visit.say(missing.to_string(), format!("無法以參數檔計算（{missing}）")),
+                ),
             }
-        };
-        let series = Series { contract: Contract { product: wire, month }, strike };
-        self.parameters.lookup(self.products, series).map_err(|missing| {
-            fault(&self.visit.say(missing.to_string(), format!("無法以參數檔計算（{missing}）")))
         })
     }
 }

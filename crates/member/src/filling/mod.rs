@@ -1,26 +1,25 @@
 //! From what a person types to a whole request.
 
-use std::sync::LazyLock;
+mod series;
 
-use twclear_market::{FcmId, Products, listed_products};
+use twclear_market::notation::{Fault, Named};
+use twclear_market::{FcmId, Products};
 use twclear_messages::codes::{FcmCode, ProductCode, UnitCode};
 use twclear_messages::{AnyRequest, Caller, Error, Transaction};
 use twclear_mts::MemberCode;
-use twclear_record::{Field, Layout};
+use twclear_record::{Field, InputError, Layout};
+
+#[doc(hidden)]
+pub use self::series::{PriceName, price_names};
 
 const RANGE: [&str; 2] = ["first_account", "last_account"];
-
-static PRODUCTS: LazyLock<Option<Products>> = LazyLock::new(|| {
-    let mut products = Products::default();
-    listed_products().into_iter().try_for_each(|product| products.insert(product)).ok()?;
-    Some(products)
-});
 
 /// Makes a request of one row from pairs of a field's name and its text, as a scenario's `send`
 /// and `twclear call` do.
 ///
 /// A field that is left out gets its wildcard or the sender's own code. `account` stands for a
-/// range of one account, and a built-in product may go by any of its codes.
+/// range of one account, and `strike_price` for a strike that is given as a price. A built-in
+/// product may go by any of its codes or its name, and its month may be a week or a last day.
 ///
 /// # Errors
 ///
@@ -31,8 +30,21 @@ pub fn fill_request<'a>(
     source: Option<UnitCode>,
     pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> Result<AnyRequest, Error> {
+    fill_knowing(Products::listed(), transaction, signed_on, source, pairs)
+}
+
+/// [`fill_request`], with these products for the built-in ones.
+#[doc(hidden)]
+pub fn fill_knowing<'a>(
+    products: &Products,
+    transaction: &'static Transaction,
+    signed_on: MemberCode,
+    source: Option<UnitCode>,
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<AnyRequest, Error> {
     let layout = request_layout(transaction).ok_or(Error::NoRequest(transaction.code()))?;
-    let pairs: Vec<_> = pairs.into_iter().flat_map(|pair| spelt_out(layout, pair)).collect();
+    let mut pairs = spelt_out(layout, pairs);
+    let problems = series::respell(products, layout, &mut pairs);
     let given = |name| {
         let pair = pairs.iter().find(|(it, _)| layout.position(it) == layout.position(name));
         pair.and_then(|(_, value)| value.trim().parse::<FcmId>().ok())
@@ -54,7 +66,27 @@ pub fn fill_request<'a>(
     {
         caller.source = member.as_str().parse().unwrap_or_default();
     }
-    AnyRequest::build(transaction, &caller, pairs.iter().map(|(name, value)| (*name, &value[..])))
+    let pairs = pairs.iter().map(|(name, value)| (*name, &value[..]));
+    match AnyRequest::build(transaction, &caller, pairs) {
+        Err(Error::Input(mut error)) => {
+            error.problems.extend(problems);
+            Err(error.into())
+        }
+        Ok(_) if !problems.is_empty() => Err(InputError::new(problems).into()),
+        built => built,
+    }
+}
+
+/// What in these pairs may not be as their author meant, though it can be sent: a product that is
+/// not known, and a strike of under five digits that would be another one as a price.
+#[doc(hidden)]
+pub fn doubts<'a>(
+    products: &Products,
+    transaction: &Transaction,
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Vec<Fault> {
+    let Some(layout) = request_layout(transaction) else { return Vec::new() };
+    series::doubts(products, layout, &spelt_out(layout, pairs))
 }
 
 /// The fields of a request's row; `None` for a broadcast.
@@ -74,20 +106,18 @@ pub fn fields_named(layout: &'static Layout, name: &str) -> Vec<&'static Field> 
 
 fn spelt_out<'a>(
     layout: &'static Layout,
-    (name, value): (&'a str, &str),
-) -> Vec<(&'a str, String)> {
-    match &fields_named(layout, name)[..] {
+    pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> series::Pairs<'a> {
+    let spelt_out = |(name, value): (&'a str, &str)| match &fields_named(layout, name)[..] {
         [] => vec![(name, value.to_owned())],
-        fields => fields.iter().map(|field| (field.name(), on_the_wire(field, value))).collect(),
-    }
+        fields => fields.iter().map(|field| (field.name(), value.to_owned())).collect(),
+    };
+    pairs.into_iter().flat_map(spelt_out).collect()
 }
 
 /// A built-in product by its code on the wire, and any other value as it is.
 pub fn on_the_wire(field: &Field, value: &str) -> String {
-    let wire_code = || {
-        let code = value.trim().to_uppercase().parse().ok()?;
-        Some(PRODUCTS.as_ref()?.resolve(code)?.1.to_string())
-    };
     let is_product = field.kind() == ProductCode::KIND;
-    is_product.then(wire_code).flatten().unwrap_or_else(|| value.to_owned())
+    let named = is_product.then(|| Named::find(Products::listed(), value)).flatten();
+    named.map_or_else(|| value.to_owned(), |named| named.code.to_string())
 }
