@@ -43,9 +43,9 @@ pub use history::PastDay;
 pub use house::{Audit, House};
 #[doc(hidden)]
 pub use import::cells::strike_in;
-#[doc(hidden)]
-pub use import::products_with;
 pub use import::{Dates, ImportKind, ImportOptions, ImportReport, Progress, Skip, UnknownKind};
+#[doc(hidden)]
+pub use import::{products_table, products_with};
 pub use replay::{ReplayOptions, ReplayReport};
 pub use server::{Activity, Monitor, Quota, ServeOptions, Server, SignedOn, Tally, serve};
 pub use twclear_clearing::Step;

@@ -47,23 +47,48 @@ impl Products {
     }
 
     /// Adds the product, or replaces the one with its code. On a clash nothing changes.
+    ///
+    /// One that has every code and name of another is that product under a new code on the wire.
     pub fn insert(&mut self, product: Product) -> Result<(), ProductClash> {
+        let old = self.recoded_by(&product).map_or(product.code, |old| old.code);
         let monthly =
             product.aliases.iter().chain([&product.code]).map(|code| (*code, product.code));
         let weekly = product.weeklies.iter();
         let weekly = weekly.flat_map(|it| [(it.code, it.code), (it.public_code, it.code)]);
         let codes: Vec<_> = monthly.chain(weekly).collect();
         for &(code, _) in &codes {
-            if let Some(taken) = self.codes.get(&code).filter(|it| it.product != product.code) {
+            if let Some(taken) = self.codes.get(&code).filter(|it| it.product != old) {
                 return Err(ProductClash { code, owner: taken.product });
             }
         }
-        self.codes.retain(|_, meaning| meaning.product != product.code);
+        self.codes.retain(|_, meaning| meaning.product != old);
+        if old != product.code {
+            self.products.remove(&old);
+            for other in self.products.values_mut() {
+                let offset = other.offset.as_mut().map(|offset| &mut offset.against);
+                let codes = [other.future.as_mut(), Some(&mut other.relief_group), offset];
+                codes
+                    .into_iter()
+                    .flatten()
+                    .filter(|it| **it == old)
+                    .for_each(|it| *it = product.code);
+            }
+        }
         for (code, on_the_wire) in codes {
             self.codes.insert(code, Meaning { product: product.code, on_the_wire });
         }
         self.products.insert(product.code, product);
         Ok(())
+    }
+
+    /// The product whose place this one would take under a new code on the wire.
+    #[doc(hidden)]
+    pub fn recoded_by(&self, new: &Product) -> Option<&Product> {
+        let has_code = |code: &ProductCode| *code == new.code || new.aliases.contains(code);
+        let old = new.aliases.iter().find_map(|alias| self.products.get(alias))?;
+        let has_names = !old.names.is_empty() && old.names.iter().all(|it| new.names.contains(it));
+        (!self.products.contains_key(&new.code) && has_names && old.aliases.iter().all(has_code))
+            .then_some(old)
     }
 
     /// The product that any of its codes names, with the code that the wire uses for it: `MX4`

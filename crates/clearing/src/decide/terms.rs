@@ -6,7 +6,7 @@ use std::sync::Arc;
 use twclear_margin::portfolio::Parameters;
 
 use twclear_margin::{Charge, Component, Levels};
-use twclear_market::{Adjusted, Currency, Day, Kind, Money, Product, Rate, Shares};
+use twclear_market::{Adjusted, Class, Currency, Day, Kind, Money, Product, Rate, Shares};
 
 use super::{Fault, Seen, Sifting};
 use crate::delivery::DeliveryCause;
@@ -42,10 +42,26 @@ impl Books {
                 code,
                 DeliveryCause::BeingDelivered.into(),
             )?;
+            if let Some(old) = after.recoded_by(&product) {
+                let is_free = !held.contains(&old.code) && self.may_recode(old);
+                Field::Product.require(is_free, old.code, Cause::ProductInUse)?;
+            }
             after.insert(product.clone()).map_err(|clash| fault(Cause::Clash(clash)))?;
             Ok(Some(product))
         })
         .decide(Event::ProductsListed)
+    }
+
+    /// Whether it is a built-in product that no price, margin or delivery is kept for.
+    fn may_recode(&self, old: &Product) -> bool {
+        let series = self.prices.series().chain(self.previous_prices.series());
+        let mut contracts = series.map(|it| it.contract).chain(self.expired.iter().copied());
+        let components = [Component::Future, Component::A, Component::B, Component::C];
+        self.listing.iter().any(|built_in| built_in.code == old.code)
+            && !matches!(old.class, Class::Stock | Class::Bond)
+            && old.weeklies.is_empty()
+            && !contracts.any(|contract| contract.product == old.code)
+            && components.iter().all(|it| self.margins.get(old.code, *it).is_none())
     }
 
     pub(super) fn add_holidays(&self, days: Vec<Day>) -> Result<Decision, Rejection> {

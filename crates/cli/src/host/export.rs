@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use twclear_clearing::{Books, Ledger, Position, SeriesFilter};
-use twclear_host::House;
+use twclear_host::{House, products_table};
 use twclear_market::{AccountNumber, Day, Lots, Money, Overflow, Price, Side};
 use twclear_tables::write::{Column, Table, Value, replace_file};
 
-use crate::output::Output;
+use crate::output::{Output, note};
 
 #[derive(clap::Args)]
 pub(crate) struct Export {
@@ -26,6 +26,8 @@ enum Kind {
     Positions(Rows),
     /// Every member's money and margin in each currency.
     Ledger(Rows),
+    /// The products and their terms, as the import of products reads them.
+    Products(Rows),
     /// Today's parameters of portfolio margin, imported or built, as SPAN XML 4.00.
     Span {
         /// Write to this file, whole or not at all.
@@ -49,6 +51,10 @@ impl Export {
         let (Rows { date, output }, table): (_, fn(&Books) -> _) = match self.kind {
             Kind::Positions(rows) => (rows, positions),
             Kind::Ledger(rows) => (rows, ledger),
+            Kind::Products(rows) => {
+                house.update_products()?.iter().for_each(|notice| note!("note: {notice}"));
+                (rows, |books| Ok(products_table(books)))
+            }
             Kind::Span { output } => return parameters(house.books()?, output),
         };
         output.check()?;

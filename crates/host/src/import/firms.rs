@@ -76,11 +76,11 @@ impl Importer for Firms {
         sheet.take(row, if is_relisted { first.clone() } else { firm });
     }
 
-    fn notice(&self) -> Option<String> {
+    fn notices(&self) -> Vec<String> {
         let codes: Vec<_> = self.without_member.iter().map(FcmId::as_str).collect();
         let advice = "import the list of clearing members first, and the rest with a member column";
-        (!codes.is_empty())
-            .then(|| format!("no clearing member is known for {}; {advice}", codes.join(", ")))
+        let notice = format!("no clearing member is known for {}; {advice}", codes.join(", "));
+        Vec::from_iter((!codes.is_empty()).then_some(notice))
     }
 
     fn command(&self, firms: Vec<Firm>) -> Command {

@@ -29,6 +29,7 @@ use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table}
 
 use self::delivery::{movements, securities, terms};
 pub use self::kind::{ImportKind, UnknownKind};
+pub use self::products::products_table;
 pub(crate) use self::report::UnknownProducts;
 pub use self::report::{Dates, ImportOptions, ImportReport, Progress, Skip};
 use self::trades::Trades;
@@ -59,11 +60,16 @@ trait Importer {
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Self::Item>);
 
     /// What there is to say of all the rows together.
-    fn notice(&self) -> Option<String> {
-        None
+    fn notices(&self) -> Vec<String> {
+        Vec::new()
     }
 
     fn command(&self, items: Vec<Self::Item>) -> Command;
+
+    /// What the books make of the command. A fault's row is the index of its item.
+    fn decide(&self, books: &Books, command: &Command) -> Result<Decision, Rejection> {
+        books.consider(command)
+    }
 }
 
 /// What has been read so far, and what is known of the table being read.
@@ -123,7 +129,7 @@ impl House {
             ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
             ImportKind::Products => self.run(products::Products::default(), &files, options),
             ImportKind::Holidays => self.run(holidays::Holidays, &files, options),
-            ImportKind::Margins => self.run(margins::Margins, &files, options),
+            ImportKind::Margins => self.run(margins::Margins::default(), &files, options),
             ImportKind::Trades => {
                 self.run(Trades::new(Venue::Taifex, options.dates), &files, options)
             }
@@ -239,14 +245,14 @@ trait Keeper {
 
         let Taken { items, places, skipped, unknown, mut notices } = taken;
         notices.extend(unknown.notice());
-        notices.extend(importer.notice());
+        notices.extend(importer.notices());
         let rows = items.len();
         let command = importer.command(items);
         let place = |faults, problems| place_faults(faults, &reader, &places, I::SCHEMAS, problems);
         options.report(Progress::Booking { rows });
         if !problems.is_empty() {
             // The rows that could be read are checked too, so that one run lists every fault.
-            return Err(match books.decide(command) {
+            return Err(match importer.decide(books, &command) {
                 Err(Rejection::Rows(mut faults)) => {
                     // The deposit that covers a withdrawal may be among the rows that were not read.
                     faults.retain(|fault| {
@@ -262,7 +268,7 @@ trait Keeper {
                 let cause = "the business day changed while it was being read";
                 return Err(Problems::from(Problem::in_file(current.get().display(), cause)).into());
             }
-            Ok(books.consider(&command)?)
+            Ok(importer.decide(books, &command)?)
         };
         let decision = match self.keep(decide) {
             Err(HostError::Rejected(Rejection::Rows(faults))) => {
