@@ -20,6 +20,7 @@ mod open_data;
 mod output_files;
 #[path = "../../../store/tests/store/postgresql.rs"]
 mod postgresql;
+mod products;
 mod reconcile;
 mod release;
 mod replays;
