@@ -186,6 +186,8 @@ fn the_fee_schedule_sets_what_it_gives_as_a_number() {
         assert_has(&notices, "the tax stays as it was where the schedule has no number: 黃金期貨");
         assert_eq!(terms(&site, "TX", "tax fee"), ["0.00003 7"]);
         assert_eq!(terms(&site, "GDF", "tax fee fee_currency"), ["0.0000025 5 TWD"]);
+        let too_fine = site.import("products", file.replace("0.00003", "0.000000003"));
+        assert_has(&too_fine.assert_failed(), "value \"0.000000003\"");
     }
 }
 
@@ -217,12 +219,14 @@ fn the_terms_of_adjusted_contracts_list_and_mend_them() {
         &[
             "20260924,CDA,2330,台積電,上市普通股,股票選擇權,2000,14000,0,202610",
             "20260924,CDA,2330,台積電,上市普通股,股票選擇權,2000,14000,0,202611",
-            "20260924,CA1,1303,南亞,上市普通股,股票期貨,2040.5,,950,202610",
+            "20260924,CA1,1303,南亞,上市普通股,股票期貨,2040.5,4000,950,202610",
             "20260924,ZA1,9901,甲,上市普通股,股票期貨,2100,,,202610",
         ],
     ) {
         let site = host_of("2026-09-24");
-        assert_has(&import(&site, "products", &file), "(不明商品): ZA1 (of ZAF)\n");
+        let notices = import(&site, "products", &file);
+        assert_has(&notices, "(不明商品): ZA1 (of ZAF)\n");
+        assert_has(&notices, "paid on its ex-date, so it was not read: CA1\n");
         let columns = "wire_code name multiplier standard shares cash rights tax";
         assert_eq!(terms(&site, "CDA", columns), ["CDA 2000 CDO 2000 14000 0 0.001"]);
         assert_eq!(terms(&site, "CA1", columns), ["FICA1 2040.5 CAF 2040.5 0 950 0.00002"]);

@@ -61,6 +61,7 @@ fn bad_rows_are_refused_at_their_cells() {
         ("product,fee,effective_date\nTX,1,2027-01-04\nTX,2,2027-01-04", "line 3, column fee"),
         ("product,fee\nTX,1\nTXF,2", "line 3, column product, value \"TXF\": an earlier row"),
         ("product,night\nTX,9:00", "a night session starts after 13:45"),
+        ("product,security\nCDF,NaN", "starts with a digit"),
         ("product,expiry\nTX,friday", "third-friday, before-second-friday"),
         ("product,fee_currency\nTX,USD", "a fee is charged in TWD"),
         ("product,aliases\nTX,TFO", "TFO already belongs to TFO"),

@@ -75,8 +75,11 @@ impl AdjustedRow {
     ) -> Product {
         let mut product = listed.cloned().unwrap_or_else(|| from_standard(standard, self.code));
         let mut deliverable = product.adjusted.unwrap_or_else(|| standard.deliverable());
-        (deliverable.shares, deliverable.cash, deliverable.rights) =
-            (self.shares, self.cash, self.rights);
+        (deliverable.shares, deliverable.rights) = (self.shares, self.rights);
+        // A future's dividend was paid on the ex-date, and would count again at expiry.
+        if product.kind == Kind::Option {
+            deliverable.cash = self.cash;
+        }
         product.adjust_to(deliverable);
         product.security = self.security.or(product.security);
         product
@@ -120,6 +123,9 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
         return None;
     };
     let product = terms.product(standard, listed);
+    if product.deliverable().cash != terms.cash {
+        draft.remark("a future's cash is paid on its ex-date, so it was not read", terms.code);
+    }
     let today = sheet.books.day();
     if let Some(date) = terms.date.filter(|date| *date != today) {
         draft.remark(format_args!("adjusted terms of another day than {today} were taken"), date);

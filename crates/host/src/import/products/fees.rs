@@ -34,6 +34,11 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
         ("tax", tax, cells::rate(tax).map(Term::Tax)),
     ];
     for (what, cell, term) in terms {
+        let is_figure = |mark: char| mark.is_ascii_digit() || matches!(mark, '.' | ',');
+        if term.is_err() && !cell.is_blank() && cell.as_str().chars().all(is_figure) {
+            sheet.keep(term);
+            continue;
+        }
         let Ok(term) = term else {
             let remark =
                 format_args!("the {what} stays as it was where the schedule has no number");

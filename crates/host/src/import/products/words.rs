@@ -84,6 +84,9 @@ pub(super) fn night(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
 /// A fund's code starts with 00, which a spreadsheet drops. A stock's has at least four digits.
 pub(in crate::import) fn security(cell: Cell<'_>, is_fund: bool) -> Result<SecurityId, Problem> {
     let code = cell.code()?;
+    if !code.starts_with(|first: char| first.is_ascii_digit()) {
+        return Err(cell.problem("a stock's or fund's code starts with a digit, such as 2330"));
+    }
     let is_number = !code.starts_with('0') && code.bytes().all(|byte| byte.is_ascii_digit());
     let zeros = if is_number && (is_fund || code.len() < 4) { "00" } else { "" };
     cells::parse_as(cell, &format!("{zeros}{code}"))
