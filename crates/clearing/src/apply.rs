@@ -149,6 +149,15 @@ impl Books {
         Ok(())
     }
 
+    /// A copy of the books with events that were decided for them, to decide more from.
+    #[doc(hidden)]
+    pub fn after(&self, events: &[Event]) -> Result<Self, Overflow> {
+        let mut books = self.clone();
+        // Of what the books themselves decided, only a sum can fail to fit.
+        events.iter().try_for_each(|event| books.apply(event.clone())).map_err(|_| Overflow)?;
+        Ok(books)
+    }
+
     fn account_mut(&mut self, id: AccountId) -> Result<&mut Account, Misfit> {
         Arc::make_mut(&mut self.accounts).get_mut(&id).ok_or(Misfit::NoAccount(id))
     }

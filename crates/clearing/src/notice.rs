@@ -65,6 +65,8 @@ pub enum Notice {
         to: ProductCode,
         /// What a lot now stands for.
         terms: Adjusted,
+        /// What each long lot of a future gains, and each short lot loses.
+        paid: Money,
     },
     /// This many combinations were split, because their legs no longer go together.
     CombinationsSplit(usize),
@@ -121,11 +123,17 @@ impl fmt::Display for Notice {
                 "{product} is adjusted: each long lot carried in gains {cash}, and each short lot \
                  loses it"
             ),
-            Self::Recoded { from, to, terms: Adjusted { shares, cash, rights, .. } } => write!(
-                formatter,
-                "{from} is adjusted: its lots are now {to}, of {shares} shares, cash of {cash} and \
-                 rights of {rights}"
-            ),
+            Self::Recoded { from, to, terms: Adjusted { shares, cash, rights, .. }, paid } => {
+                write!(
+                    formatter,
+                    "{from} is adjusted: its lots are now {to}, of {shares} shares, cash of {cash} \
+                     and rights of {rights}"
+                )?;
+                if *paid == Money::ZERO {
+                    return Ok(());
+                }
+                write!(formatter, ", and each long lot carried in gains {paid}")
+            }
             Self::CombinationsSplit(count) => write!(
                 formatter,
                 "combinations that were split, because their legs no longer go together: {count}"

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::scaled::{divide, scaled};
-use crate::{Kind, Money, Overflow, Price, Product, ProductCode, Rate, Right, Strike};
+use crate::{Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Right, Strike, Term};
 
 /// The shares in a board lot (一張).
 const BOARD_LOT: i64 = 1_000;
@@ -95,6 +95,18 @@ impl Product {
         })
     }
 
+    /// An adjusted contract under that public code, which still delivers what this product does.
+    #[doc(hidden)]
+    pub fn recoded(&self, public: ProductCode) -> Self {
+        let mut new = self.clone();
+        new.code = Self::usual_wire_code(public, self.kind, Class::Stock);
+        new.aliases = Vec::from_iter((public != new.code).then_some(public));
+        (new.names, new.weeklies, new.offset) = Default::default();
+        new.revisions.retain(|revision| !matches!(revision.term, Term::Multiplier(_)));
+        new.adjust_to(self.deliverable());
+        new
+    }
+
     /// Makes it an adjusted contract. An option keeps the multiplier of its strikes and premiums.
     pub fn adjust_to(&mut self, deliverable: Adjusted) {
         self.adjusted = Some(deliverable);
@@ -145,7 +157,6 @@ impl Product {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Class;
 
     fn adjusted(kind: Kind, shares: &str, cash: i32, rights: i32) -> Product {
         let mut product = Product::new("ZZA".parse().unwrap(), kind, Class::Stock, 2_000);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use twclear_market::{Day, Overflow};
+use twclear_market::Day;
 
 use crate::{Books, ContractAdjustment, Decision, Event, Rejection, Stage};
 
@@ -53,17 +53,15 @@ impl Books {
         if due.is_empty() && !self.products.iter().any(|it| it.is_due_for_revision(day)) {
             return Ok(decision);
         }
-        let (mut books, mut applied) = (self.clone(), 0);
-        for rows in [None].into_iter().chain(due.values().map(Some)) {
-            for event in &decision.events[applied..] {
-                books.apply(event.clone()).map_err(|_| Overflow)?;
+        let mut books = self.after(&decision.events)?;
+        let mut next = books.revise_products()?;
+        for rows in due.values() {
+            if !next.events.is_empty() {
+                books = books.after(&next.events)?;
             }
-            applied = decision.events.len();
-            decision.extend(match rows {
-                None => books.revise_products()?,
-                Some(rows) => books.adjust_contracts(rows)?,
-            });
+            decision.extend(std::mem::replace(&mut next, books.adjust_contracts(rows)?));
         }
+        decision.extend(next);
         Ok(decision)
     }
 }

@@ -69,7 +69,10 @@ impl Books {
         let mut decision = self.recast(moved().map(|it| it.new.clone()).collect(), recasting)?;
         decision.notices.extend(changes.iter().map(|Change { old, new, cash }| {
             match new.adjusted.filter(|_| old.code != new.code) {
-                Some(terms) => Notice::Recoded { from: old.code, to: new.code, terms },
+                Some(terms) => {
+                    let paid = if old.kind == Kind::Future { *cash } else { Money::ZERO };
+                    Notice::Recoded { from: old.code, to: new.code, terms, paid }
+                }
                 None => Notice::DividendPaid(old.code, *cash),
             }
         }));
@@ -109,7 +112,7 @@ impl Books {
                     self.may_take(old, *public) && taken.insert(wire_code(old, *public))
                 };
                 let public = asked.into_iter().chain(next_codes(old)).find(is_free);
-                new = renamed(old, public.ok_or(Rejection::NoCodeLeft(old.code))?);
+                new = old.recoded(public.ok_or(Rejection::NoCodeLeft(old.code))?);
                 new.adjust_to(self.deliverable_after(old, row, cash)?);
             }
             changes.push(Change { old, new, cash });
@@ -232,13 +235,4 @@ fn next_codes(product: &Product) -> impl Iterator<Item = ProductCode> {
         .chars()
         .chain(earlier.chars())
         .filter_map(move |last| format!("{stem}{last}").parse().ok())
-}
-
-fn renamed(old: &Product, public: ProductCode) -> Product {
-    let mut new = old.clone();
-    new.code = wire_code(old, public);
-    new.aliases = (public != new.code).then_some(public).into_iter().collect();
-    (new.names, new.weeklies, new.offset) = Default::default();
-    new.revisions.clear();
-    new
 }

@@ -130,7 +130,8 @@ fn positions(books: &Books) -> Result<Table, Overflow> {
             ];
             let strike = |price: Price| Value::trimmed_decimal(price.scaled(), 4);
             let strike = series.strike.map(|it| strike(it.price)).unwrap_or_default();
-            let lots = LOTS.map(|(.., lots)| i64::from(lots(position)).into());
+            let position = books.as_shown(series, *position);
+            let lots = LOTS.map(|(.., lots)| i64::from(lots(&position)).into());
             table.push(texts.map(Value::from).into_iter().chain([strike]).chain(lots));
         }
     }

@@ -1,6 +1,7 @@
 //! The `twclear` command as its users run it: real processes, files and TCP.
 #![cfg(test)]
 
+mod adjustments;
 mod busy_market;
 mod call_from;
 mod calls;
@@ -15,6 +16,7 @@ mod lines;
 mod manual;
 mod margin;
 mod market_data;
+mod nights;
 mod notation;
 mod open_data;
 mod output_files;

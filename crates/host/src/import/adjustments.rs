@@ -1,18 +1,25 @@
-//! Files of contract adjustments (契約調整): our own form, and the exchange's `ContractAdj`.
+//! Files of contract adjustments (契約調整): our own form, and the exchange's `ContractAdj` and
+//! `SSFAdjustedInfo`.
 
-use twclear_clearing::{Books, Command, ContractAdjustment};
+use twclear_clearing::{Books, Command, ContractAdjustment, Decision, Rejection};
 use twclear_market::{Class, Money, Product, ProductCode, Rate};
 use twclear_tables::read::{Cell, Column, Row, Schema};
 
 use super::cells::{self, Named, PRODUCT};
+use super::products::{Draft, adjusted};
 use super::{Importer, Sheet, Skip};
 
-pub(super) struct Adjustments;
-
-type Adjusting<'a, 'b> = &'a mut Sheet<'b, ContractAdjustment>;
+#[derive(Default)]
+pub(super) struct Adjustments {
+    /// Each with the index of its item.
+    taken: Vec<(usize, ContractAdjustment)>,
+    /// The products with the terms that `SSFAdjustedInfo` gives, once there has been such a table.
+    draft: Option<Draft>,
+    items: usize,
+}
 
 impl Importer for Adjustments {
-    type Item = ContractAdjustment;
+    type Item = ();
 
     // A fault is placed by the first schema, so the second has its columns in the same order.
     const SCHEMAS: &[Schema<'static>] = &[
@@ -43,19 +50,55 @@ impl Importer for Adjustments {
                 Column::optional("StockId", &["股票代號"]),
             ],
         ),
+        adjusted::SCHEMA,
     ];
 
-    fn read(&mut self, row: Row<'_>, sheet: Adjusting<'_, '_>) {
-        let all = if sheet.schema == 0 { own(row, sheet) } else { published(row, sheet) };
-        all.into_iter().flatten().for_each(|adjustment| sheet.take(row, adjustment));
+    fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, ()>) {
+        let all = match sheet.schema {
+            0 => own(row, sheet),
+            1 => published(row, sheet),
+            _ => {
+                adjusted::read(
+                    row,
+                    self.draft.get_or_insert_with(|| Draft::of(sheet.books)),
+                    sheet,
+                );
+                None
+            }
+        };
+        for adjustment in all.into_iter().flatten() {
+            self.taken.push((sheet.taken.items.len(), adjustment));
+            sheet.take(row, ());
+        }
+        self.items = sheet.taken.items.len();
     }
 
-    fn command(&self, adjustments: Vec<ContractAdjustment>) -> Command {
-        Command::AdjustContracts(adjustments)
+    fn command(&self, _: Vec<()>) -> Command {
+        Command::AdjustContracts(self.taken.iter().map(|(_, adjustment)| *adjustment).collect())
+    }
+
+    /// The exchange's terms are those after the day's adjustments, so they are listed last.
+    fn decide(&self, books: &Books, command: &Command) -> Result<Decision, Rejection> {
+        let mut decision = books.consider(command).map_err(|mut rejection| {
+            if let Rejection::Rows(faults) = &mut rejection {
+                faults.iter_mut().for_each(|fault| fault.row = self.taken[fault.row].0);
+            }
+            rejection
+        })?;
+        let Some(draft) = &self.draft else { return Ok(decision) };
+        let adjusted = books.after(&decision.events)?;
+        let listing = adjusted.decide(Command::ListProducts(draft.products()));
+        decision.events.extend(listing.map_err(|rejection| draft.at_rows(rejection))?.events);
+        decision.unchanged_rows += self.items - self.taken.len() - draft.rows_changing(books);
+        Ok(decision)
+    }
+
+    fn notices(&self) -> Vec<String> {
+        self.draft.as_ref().map(Draft::notices).unwrap_or_default()
     }
 }
 
-fn own(row: Row<'_>, sheet: Adjusting<'_, '_>) -> Option<Vec<ContractAdjustment>> {
+fn own(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdjustment>> {
     let [effective, product, cash, new_shares, rights, new_code, record] = row.cells();
     let mut products = sheet.keep(product.text()).map(|text| products_named(sheet.books, text))?;
     if products.is_empty() {
@@ -88,7 +131,7 @@ fn own(row: Row<'_>, sheet: Adjusting<'_, '_>) -> Option<Vec<ContractAdjustment>
 
 /// The list covers the whole market and weeks past, so a row that is nothing to this host is
 /// passed over. It gives no value for rights, and no ratio for a reduction or a merger.
-fn published(row: Row<'_>, sheet: Adjusting<'_, '_>) -> Option<Vec<ContractAdjustment>> {
+fn published(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdjustment>> {
     let [effective, codes, cash, new_shares, action] = row.cells();
     let (effective, codes) = (sheet.keep(cells::day(effective)), sheet.keep(codes.text()));
     let figure = |cell: Cell<'_>| match cell.text() {

@@ -143,7 +143,9 @@ impl House {
             ImportKind::Notices => self.run(news::Notices, &files, options),
             ImportKind::InterestRates => self.run(news::InterestRates, &files, options),
             ImportKind::Dividends => self.run(news::Dividends, &files, options),
-            ImportKind::Adjustments => self.run(adjustments::Adjustments, &files, options),
+            ImportKind::Adjustments => {
+                self.run(adjustments::Adjustments::default(), &files, options)
+            }
             ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
             ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
             ImportKind::Securities => self.run(securities::Securities, &files, options),

@@ -115,8 +115,8 @@ pub(super) fn notice(notice: &Notice, language: Language) -> String {
         Notice::DividendPaid(product, cash) => {
             format!("{product} 契約調整：留倉買方每口加計 {cash} 元，賣方每口減計同額")
         }
-        Notice::Recoded { from, to, terms } => format!(
-            "{from} 契約調整：部位轉為 {to}，約定標的物 {} 股、現金股利 {} 元、現金增資相當價值 {} 元",
+        Notice::Recoded { from, to, terms, paid } => format!(
+            "{from} 契約調整：部位轉為 {to}，約定標的物 {} 股、現金股利 {} 元、現金增資相當價值 {} 元；留倉買方每口加計 {paid} 元",
             terms.shares, terms.cash, terms.rights
         ),
         Notice::CombinationsSplit(count) => format!("有 {count} 組組合部位因契約變更而拆解"),

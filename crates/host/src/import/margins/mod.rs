@@ -79,12 +79,7 @@ impl Importer for Margins {
         let Some(draft) = &self.draft else { return books.consider(command) };
         let listing = books.decide(Command::ListProducts(draft.products()));
         let listing = listing.map_err(|rejection| draft.at_rows(rejection))?;
-        let mut listed = books.clone();
-        for event in &listing.events {
-            // What the books decided fits them. Else the margins would be refused just below.
-            let _ = listed.apply(event.clone());
-        }
-        let mut decision = listed.consider(command)?;
+        let mut decision = books.after(&listing.events)?.consider(command)?;
         decision.events.splice(..0, listing.events);
         Ok(decision)
     }

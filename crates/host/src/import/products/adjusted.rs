@@ -1,6 +1,6 @@
 //! The exchange's terms of the adjusted contracts, `SSFAdjustedInfo`: a row for each month.
 
-use twclear_market::{Class, Day, Kind, Money, Product, ProductCode, SecurityId, Shares, Term};
+use twclear_market::{Day, Kind, Money, Product, ProductCode, SecurityId, Shares};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Row, Schema};
 
 use super::{Draft, stocks, words};
@@ -31,21 +31,21 @@ pub(in crate::import) const SCHEMA: Schema<'static> = Schema::new(
 
 /// One row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::import) struct AdjustedRow {
-    pub(in crate::import) date: Option<Day>,
+struct AdjustedRow {
+    date: Option<Day>,
     /// Its public code, such as `CD1` or `CDA`.
-    pub(in crate::import) code: ProductCode,
+    code: ProductCode,
     /// The public code of its standard contract, such as `CDF` or `CDO`.
-    pub(in crate::import) standard: ProductCode,
-    pub(in crate::import) security: Option<SecurityId>,
-    pub(in crate::import) shares: Shares,
-    pub(in crate::import) cash: Money,
-    pub(in crate::import) rights: Money,
+    standard: ProductCode,
+    security: Option<SecurityId>,
+    shares: Shares,
+    cash: Money,
+    rights: Money,
 }
 
 impl AdjustedRow {
     /// Reads a row of [`SCHEMA`], or lists each of its bad cells.
-    pub(in crate::import) fn read(row: Row<'_>, problems: &mut Problems) -> Option<Self> {
+    fn read(row: Row<'_>, problems: &mut Problems) -> Option<Self> {
         let [date, code, shares, cash, rights, security, sort, kind] = row.cells();
         let is_fund = sort.as_str().contains("ETF");
         let date = problems.keep(date.optional(cells::day));
@@ -68,12 +68,8 @@ impl AdjustedRow {
 
     /// The contract with the row's deliverable: the one that is `listed`, or else a new one with
     /// the terms of its standard.
-    pub(in crate::import) fn product(
-        &self,
-        standard: &Product,
-        listed: Option<&Product>,
-    ) -> Product {
-        let mut product = listed.cloned().unwrap_or_else(|| from_standard(standard, self.code));
+    fn product(&self, standard: &Product, listed: Option<&Product>) -> Product {
+        let mut product = listed.cloned().unwrap_or_else(|| standard.recoded(self.code));
         let mut deliverable = product.adjusted.unwrap_or_else(|| standard.deliverable());
         (deliverable.shares, deliverable.rights) = (self.shares, self.rights);
         // A future's dividend was paid on the ex-date, and would count again at expiry.
@@ -84,17 +80,6 @@ impl AdjustedRow {
         product.security = self.security.or(product.security);
         product
     }
-}
-
-/// An adjusted contract of this public code that still delivers what its standard does.
-pub(super) fn from_standard(standard: &Product, code: ProductCode) -> Product {
-    let mut product = standard.clone();
-    product.code = Product::usual_wire_code(code, standard.kind, Class::Stock);
-    product.aliases = Vec::from_iter((code != product.code).then_some(code));
-    (product.names, product.weeklies, product.offset) = Default::default();
-    product.revisions.retain(|revision| !matches!(revision.term, Term::Multiplier(_)));
-    product.adjust_to(standard.deliverable());
-    product
 }
 
 /// The contract's code and its standard's. A future's ends in a digit, and an option's in a letter.
@@ -113,7 +98,11 @@ fn codes(cell: Cell<'_>, kind_cell: Cell<'_>) -> Result<(ProductCode, ProductCod
 }
 
 /// Lists or mends the row's contract. One whose standard is unknown is named and skipped.
-pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -> Option<()> {
+pub(in crate::import) fn read(
+    row: Row<'_>,
+    draft: &mut Draft,
+    sheet: &mut Sheet<'_, ()>,
+) -> Option<()> {
     let terms = AdjustedRow::read(row, sheet.problems)?;
     let [listed, standard] = [terms.code, terms.standard]
         .map(|code| stocks::known(code, row.cell(super::draft::CODE), draft));

@@ -167,7 +167,7 @@ impl Draft {
     }
 
     /// How many rows have a part in a product that the books do not hold so already.
-    pub(super) fn rows_changing(&self, books: &Books) -> usize {
+    pub(in crate::import) fn rows_changing(&self, books: &Books) -> usize {
         let is_new = |code| self.finished(code).as_ref() != books.products().get(code);
         let rows = self.changes.iter().filter(|(_, code)| is_new(*code)).map(|(item, _)| item);
         rows.collect::<BTreeSet<_>>().len()

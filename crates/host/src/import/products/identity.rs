@@ -6,9 +6,9 @@ use twclear_clearing::{Books, Command};
 use twclear_market::{Class, Kind, Product, ProductCode, listing};
 use twclear_tables::read::{Cell, Problem};
 
+use super::Draft;
 use super::rows::Cells;
 use super::words::{self, BETWEEN_NAMES, CLASSES, KINDS};
-use super::{Draft, adjusted};
 use crate::import::Sheet;
 use crate::import::cells::{self, one_of};
 
@@ -49,7 +49,7 @@ pub(super) fn starting_point(
     }
 
     let (mut product, origin) = match sheet.keep(row.standard.optional(|it| standard(it, draft)))? {
-        Some(standard) => (adjusted::from_standard(standard, code), Origin::Standard),
+        Some(standard) => (standard.recoded(code), Origin::Standard),
         None => (of_family(code, row, draft, sheet)?, Origin::Family),
     };
     product.code = wire_code.unwrap_or(product.code);
