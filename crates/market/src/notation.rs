@@ -104,7 +104,12 @@ impl FromStr for Term {
             (Err(_), _) if text.len() < 8 => return Err(Fault::Month),
             (Err(_), _) => text.parse().map(Self::LastDay),
         };
-        term.map_err(|_| Fault::Month)
+        match term.map_err(|_| Fault::Month)? {
+            Self::LastDay(day) if day.date().day() == 1 && text.contains(['-', '/']) => {
+                Err(Fault::FirstOfMonth(day))
+            }
+            term => Ok(term),
+        }
     }
 }
 
@@ -176,7 +181,10 @@ impl<'a> Named<'a> {
         let has_neighbours = code == product.code && !product.weeklies.is_empty();
         let is_moved = |due: Day| match has_neighbours {
             true => weekdays.open_from(due.plus_days(1)) == day,
-            false => due.days_until(day).max(day.days_until(due)) <= MOST_DAYS_MOVED,
+            false => {
+                Month::from(due) == own.month
+                    && due.days_until(day).max(day.days_until(due)) <= MOST_DAYS_MOVED
+            }
         };
         let on_time = due.clone().find(|(_, due)| *due == day);
         on_time.or_else(|| due.find(|(_, due)| is_moved(*due))).map(|(contract, _)| contract)

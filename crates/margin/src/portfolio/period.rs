@@ -41,9 +41,14 @@ impl Period {
     /// A month in any of its written forms, or a parameter file's own code for a part of one.
     #[doc(hidden)]
     pub fn written(text: &str) -> Result<Self, Fault> {
-        text.parse().map(Self::of_term).or_else(|fault| {
-            Self::new(&notation::plain(text)).filter(|it| it.month().is_some()).ok_or(fault)
-        })
+        match text.parse() {
+            Ok(term) => Ok(Self::of_term(term)),
+            // Margining books nothing, and the parameters may list that very day.
+            Err(Fault::FirstOfMonth(day)) => Ok(Self::of_term(Term::LastDay(day))),
+            Err(fault) => {
+                Self::new(&notation::plain(text)).filter(|it| it.month().is_some()).ok_or(fault)
+            }
+        }
     }
 
     /// The code as text.

@@ -1,7 +1,7 @@
 //! What is wrong or doubtful in how a series is written, in English and in Chinese.
 
 use super::Term;
-use crate::{Price, ProductCode};
+use crate::{Day, Month, Price, ProductCode};
 
 /// What is wrong or doubtful in how a series is written.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -12,6 +12,9 @@ pub enum Fault {
         "a month is written as 201807, a week as 201807W4 or 201807F4, and a last day as 20180718"
     )]
     Month,
+    /// A date that a spreadsheet may have made of a month, and that could name a weekly.
+    #[error("a spreadsheet makes this date of a month; write {}, or {} for a last day", Month::from(*.0), .0.number())]
+    FirstOfMonth(Day),
     /// No right.
     #[error("an option's right is C or P")]
     Right,
@@ -61,6 +64,11 @@ impl Fault {
             Self::Month => {
                 "月份格式為 201807，週契約為 201807W4 或 201807F4，最後交易日為 20180718".into()
             }
+            Self::FirstOfMonth(day) => format!(
+                "試算表會把月份改成這個日期；月份請寫 {}，最後交易日請寫 {}",
+                Month::from(*day),
+                day.number()
+            ),
             Self::Right => "選擇權的買賣權別須為 C 或 P".into(),
             Self::Side => "買賣別須為 B 或 S".into(),
             Self::Price => "履約價格須為數字，例如 10800 或 57.5".into(),

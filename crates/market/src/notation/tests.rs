@@ -25,6 +25,7 @@ fn every_way_to_write_a_contract_gives_its_code_on_the_wire() {
         ("MX4", "20250625", "FIMTX4 202506"),
         ("TXO", "202506F2", "TXV 202506"),
         ("TXO", "20250613", "TXV 202506"),
+        ("TXO", "20251001", "TX1 202510"),
         ("TXO", "20250611", "TX2 202506"),
         ("TXO", "20250618", "TXO 202506"),
         // The Dragon Boat Festival fell on Friday the 30th of May.
@@ -44,6 +45,8 @@ fn a_contract_is_never_guessed() {
         ("MX4", "202506W2"),
         ("TX", "20250601"),
         ("TXO", "20250617"),
+        // A Wednesday, but also what a spreadsheet makes of 2025-10.
+        ("TXO", "2025/10/1"),
     ] {
         assert_eq!(contract(product, month), None, "{product} {month}");
     }
