@@ -106,7 +106,7 @@ fn call_and_reconcile_know_the_products_of_a_file_and_name_those_that_they_lack(
         "--products can add: ZQF, ZQO",
     );
     let said = site.run("reconcile F901000 own.csv --products products.csv").assert_ok().err;
-    assert!(!said.contains("note"), "{said}");
+    assert!(!said.contains("--products") && !said.contains("not known"), "{said}");
 }
 
 #[test]
