@@ -14,7 +14,7 @@ fn holding(rows: &[&str]) -> (Site, Serving) {
     let trade = |(id, row): (u32, &&str)| {
         let (series, lots) = row.rsplit_once(',').unwrap();
         format!(
-            "{id},F901000,17,{series},B,{lots},100,0\n{id},F902000,10,{series},S,{lots},100,0\n"
+            "{id},F901000,17,{series},LONG,{lots},100,0\n{id},F902000,10,{series},空,{lots},100,0\n"
         )
     };
     let trades: String = (1..).zip(rows).map(trade).collect();

@@ -8,7 +8,7 @@ use twclear_clearing::Cause;
 use twclear_market::notation::{self, Fault, Term};
 use twclear_market::{
     Contract, Day, IdNumber, Lots, Money, Price, Product, ProductCode, Products, Rate, Series,
-    Strike, TimeOfDay,
+    Side, Strike, TimeOfDay,
 };
 use twclear_tables::read::{Cell, Column, Problem, Problems};
 
@@ -69,6 +69,10 @@ pub(crate) fn one_of<T: Copy>(cell: Cell<'_>, choices: &[(&[&str], T)]) -> Resul
 
 pub(crate) fn yes_or_no(cell: Cell<'_>) -> Result<bool, Problem> {
     one_of(cell, &[(&["yes", "Y", "true", "是"], true), (&["no", "N", "false", "否"], false)])
+}
+
+pub(crate) fn side(cell: Cell<'_>) -> Result<Side, Problem> {
+    notation::side(&cell.code()?).map_err(|fault| cell.problem(fault))
 }
 
 pub(crate) fn day(cell: Cell<'_>) -> Result<Day, Problem> {

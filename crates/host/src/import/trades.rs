@@ -1,14 +1,12 @@
 //! Files of trades, one row a side.
 
 use twclear_clearing::{Books, Command, OpenClose, Trade, Venue};
-use twclear_market::{AccountId, Day, Series, Side, TradeId};
+use twclear_market::notation::Fault;
+use twclear_market::{AccountId, Day, Series, TradeId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
 use super::cells::{self, ACCOUNT, DATE, FCM, MONTH, Named, PRODUCT, RIGHT, STRIKE, one_of};
 use super::{Dates, Importer, Sheet};
-
-const SIDES: [(&[&str], Side); 2] =
-    [(&["B", "buy", "買", "買進"], Side::Buy), (&["S", "sell", "賣", "賣出"], Side::Sell)];
 
 const OPEN_CLOSE: [(&[&str], OpenClose); 4] = [
     (&["0", "open", "新倉", "開倉"], OpenClose::Open),
@@ -131,7 +129,7 @@ fn trade_in(row: Row<'_>, venue: Venue, sheet: &mut Sheet<'_, Trade>) -> Option<
     let id = sheet.keep(trade_id(id));
     let (fcm, number) = (sheet.keep(cells::seven(fcm)), sheet.keep(cells::seven(number)));
     let series = series_in([product, month, right, strike], sheet);
-    let side = sheet.keep(one_of(side, &SIDES));
+    let side = sheet.keep(cells::side(side));
     let (lots, price) = (sheet.keep(cells::lots(lots)), sheet.keep(cells::price(price)));
     // A future nets whatever the code says. For an option, a guess would change the position.
     let is_option = series.is_some_and(|series| series.strike.is_some());
@@ -162,7 +160,7 @@ fn series_in(
     let named = Named::required(sheet.books.products(), product);
     let (named, month_read) = (sheet.keep(named), sheet.keep(cells::month(month)));
     let (named, month_read) = (named?, month_read?);
-    let no_week = || month.problem(format_args!("{} has no contract of that week", named.code));
+    let no_week = || month.problem(Fault::NoContract(named.code, month_read));
     let contract = sheet.keep(named.contract(month_read).ok_or_else(no_week))?;
     cells::series(named.product, contract, [right, strike], sheet.problems)
 }
