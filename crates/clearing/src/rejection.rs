@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use twclear_language::tr;
 use twclear_margin::Component;
 use twclear_margin::portfolio::{BuildError, Missing};
 use twclear_market::{
@@ -28,7 +29,7 @@ pub enum Rejection {
     #[error("funds are settled for {0}, so no new cash can move before the next day")]
     FundsSettled(Day),
     /// The next day is not later than today.
-    #[error("the next business day must come after {0}")]
+    #[error("{}", tr!("the next business day must come after {_0}", "次一營業日必須晚於 {_0}"))]
     NotLater(Day),
     /// The result could not be shown to the member.
     #[error("a figure of {0} in {1} would not fit the 12 digits that the messages have for it")]

@@ -1,0 +1,74 @@
+//! Messages in English and in Traditional Chinese, as written in Taiwan.
+//!
+//! A message is written once, in both languages, where it arises. One that lacks a language, or
+//! names a value that is not there, does not compile.
+//!
+//! ```
+//! use twclear_language::{Language, tr};
+//!
+//! let lots = 3;
+//! let left = || tr!("only {lots} lots are left", "僅剩 {lots} 口");
+//! assert_eq!(left(), "only 3 lots are left");
+//! assert_eq!(Language::Chinese.speak(left), "僅剩 3 口");
+//! ```
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_CHINESE_BY_DEFAULT: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static SPOKEN: Cell<Option<Language>> = const { Cell::new(None) };
+}
+
+/// A language of messages.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// The default.
+    English,
+    /// Traditional Chinese, as written in Taiwan.
+    Chinese,
+}
+
+impl Language {
+    /// The language in which this thread writes messages now.
+    pub fn current() -> Self {
+        let is_chinese = || IS_CHINESE_BY_DEFAULT.load(Ordering::Relaxed);
+        SPOKEN.get().unwrap_or_else(|| if is_chinese() { Self::Chinese } else { Self::English })
+    }
+
+    /// Makes it the language of the whole process.
+    pub fn make_default(self) {
+        IS_CHINESE_BY_DEFAULT.store(self == Self::Chinese, Ordering::Relaxed);
+    }
+
+    /// Runs `work` with this as the language of this thread, as for one reader's request.
+    pub fn speak<T>(self, work: impl FnOnce() -> T) -> T {
+        struct Restore(Option<Language>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                SPOKEN.set(self.0);
+            }
+        }
+        let _restore = Restore(SPOKEN.replace(Some(self)));
+        work()
+    }
+
+    /// The one of the two that is in this language.
+    pub fn say<T>(self, english: T, chinese: T) -> T {
+        if self == Self::English { english } else { chinese }
+    }
+}
+
+/// A message in the [current](Language::current) language: two format strings, and then the
+/// arguments that both use.
+#[macro_export]
+macro_rules! tr {
+    ($english:literal, $chinese:literal $(, $($arguments:tt)*)?) => {
+        match $crate::Language::current() {
+            $crate::Language::Chinese => ::std::format!($chinese $(, $($arguments)*)?),
+            _ => ::std::format!($english $(, $($arguments)*)?),
+        }
+    };
+}
