@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use twclear_language::tr;
 use twclear_market::{
     AccountId, Contract, Currency, Day, FcmId, Lots, Money, Overflow, ProductClash, Round,
 };
@@ -23,16 +24,16 @@ const ADJUSTMENT_DAYS: i16 = 400;
 #[non_exhaustive]
 pub enum Misfit {
     /// The books were opened twice.
-    #[error("the books are opened a second time")]
+    #[error("{}", tr!("the books are opened a second time", "帳務重複開帳"))]
     Reopened,
     /// The event names an account that is not there.
-    #[error("there is no account {0}")]
+    #[error("{}", tr!("there is no account {_0}", "查無帳號 {_0}"))]
     NoAccount(AccountId),
     /// The event names a firm that is not there.
-    #[error("there is no firm {0}")]
+    #[error("{}", tr!("there is no firm {_0}", "查無期貨商 {_0}"))]
     NoFirm(FcmId),
     /// The event names a product that is not there.
-    #[error("there is no product for {0}")]
+    #[error("{}", tr!("there is no product for {_0}", "查無 {_0} 的商品"))]
     NoProduct(Contract),
     /// The event gives one code to two products.
     #[error(transparent)]

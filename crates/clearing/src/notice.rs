@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use twclear_language::tr;
 use twclear_market::{Adjusted, Contract, Day, Money, Price, ProductCode, Series};
 
 use crate::Purse;
@@ -82,71 +83,81 @@ pub enum Notice {
 impl fmt::Display for Notice {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::FutureForUnderlying { options, future, price } => write!(
-                formatter,
-                "{options} has no price for its underlying, so its margin uses {future} at {price}"
-            ),
-            Self::Overdue { contract, last_day } => write!(
-                formatter,
+            Self::FutureForUnderlying { options, future, price } => formatter.write_str(&tr!(
+                "{options} has no price for its underlying, so its margin uses {future} at {price}",
+                "{options} 沒有標的價格，保證金改以 {future} 的 {price} 計算"
+            )),
+            Self::Overdue { contract, last_day } => formatter.write_str(&tr!(
                 "by the calendar {contract} expired on {last_day}; it is taken to expire today, \
-                 and needs a final price"
-            ),
-            Self::Early { contract, last_day } => write!(
-                formatter,
-                "by the calendar {contract} runs until {last_day}; its final price expires it today"
-            ),
-            Self::Called(Purse { member, currency }, amount) => {
-                write!(formatter, "{member} is called for {currency} {amount}")
-            }
-            Self::OffshoreWithoutRate => formatter.write_str(
-                "there is no USD/TWD rate, so the portfolio margin of offshore investors stays in TWD",
-            ),
-            Self::OwnTerms(product) => write!(
-                formatter,
+                 and needs a final price",
+                "{contract} 依行事曆已於 {last_day} 到期，視為本日到期，需要最後結算價"
+            )),
+            Self::Early { contract, last_day } => formatter.write_str(&tr!(
+                "by the calendar {contract} runs until {last_day}; its final price expires it \
+                 today",
+                "{contract} 依行事曆於 {last_day} 到期，因已有最後結算價而於本日到期"
+            )),
+            Self::Called(Purse { member, currency }, amount) => formatter.write_str(&tr!(
+                "{member} is called for {currency} {amount}",
+                "向 {member} 追繳 {currency} {amount}"
+            )),
+            Self::OffshoreWithoutRate => formatter.write_str(&tr!(
+                "there is no USD/TWD rate, so the portfolio margin of offshore investors stays in \
+                 TWD",
+                "沒有美元匯率，境外外資的 SPAN 保證金仍以台幣計"
+            )),
+            Self::OwnTerms(product) => formatter.write_str(&tr!(
                 "{product} is now built in with other terms, and keeps those that it had here; \
-                 compare them with a new host's by `host export DIR products`"
-            ),
-            Self::AwaitsFinalPrice { contract, expected } => write!(
-                formatter,
+                 compare them with a new host's by `host export DIR products`",
+                "{product} 已是內建商品且規格不同，本主機沿用原有設定；可用 `host export DIR \
+                 products` 與新主機比較"
+            )),
+            Self::AwaitsFinalPrice { contract, expected } => formatter.write_str(&tr!(
                 "{contract} was expected to expire on {expected}; its lots stay open until its \
-                 final price is imported"
-            ),
-            Self::Revised { product, lots_for_one: ..=1 } => {
-                write!(formatter, "{product} has new terms from today")
-            }
-            Self::Revised { product, lots_for_one } => write!(
-                formatter,
-                "{product} is smaller from today, and each open lot has become {lots_for_one}"
-            ),
-            Self::DividendPaid(product, cash) => write!(
-                formatter,
+                 final price is imported",
+                "{contract} 預計於 {expected} 到期，匯入最後結算價前部位仍未了結"
+            )),
+            Self::Revised { product, lots_for_one: ..=1 } => formatter.write_str(&tr!(
+                "{product} has new terms from today",
+                "{product} 自本日起適用新規格"
+            )),
+            Self::Revised { product, lots_for_one } => formatter.write_str(&tr!(
+                "{product} is smaller from today, and each open lot has become {lots_for_one}",
+                "{product} 自本日起縮小契約規模，每口未平倉部位轉為 {lots_for_one} 口"
+            )),
+            Self::DividendPaid(product, cash) => formatter.write_str(&tr!(
                 "{product} is adjusted: each long lot carried in gains {cash}, and each short lot \
-                 loses it"
-            ),
+                 loses it",
+                "{product} 契約調整：留倉買方每口加計 {cash} 元，賣方每口減計同額"
+            )),
             Self::Recoded { from, to, terms: Adjusted { shares, cash, rights, .. }, paid } => {
-                write!(
-                    formatter,
-                    "{from} is adjusted: its lots are now {to}, of {shares} shares, cash of {cash} \
-                     and rights of {rights}"
-                )?;
+                formatter.write_str(&tr!(
+                    "{from} is adjusted: its lots are now {to}, of {shares} shares, cash of \
+                     {cash} and rights of {rights}",
+                    "{from} 契約調整：部位轉為 {to}，約定標的物 {shares} 股、現金股利 {cash} 元、\
+                     現金增資相當價值 {rights} 元"
+                ))?;
                 if *paid == Money::ZERO {
                     return Ok(());
                 }
-                write!(formatter, ", and each long lot carried in gains {paid}")
+                formatter.write_str(&tr!(
+                    ", and each long lot carried in gains {paid}",
+                    "；留倉買方每口加計 {paid} 元"
+                ))
             }
-            Self::CombinationsSplit(count) => write!(
-                formatter,
-                "combinations that were split, because their legs no longer go together: {count}"
-            ),
-            Self::Unadjusted { product, on } => write!(
-                formatter,
-                "{product} is held and is on the same stock, but no row adjusts it on {on}"
-            ),
-            Self::OneSided(series) => write!(
-                formatter,
+            Self::CombinationsSplit(count) => formatter.write_str(&tr!(
+                "combinations that were split, because their legs no longer go together: {count}",
+                "有 {count} 組組合部位因契約變更而拆解"
+            )),
+            Self::Unadjusted { product, on } => formatter.write_str(&tr!(
+                "{product} is held and is on the same stock, but no row adjusts it on {on}",
+                "{product} 有部位且標的相同，但沒有 {on} 的契約調整資料"
+            )),
+            Self::OneSided(series) => formatter.write_str(&tr!(
                 "in {series} series the lots bought today differ from the lots sold; the books do \
-                 not balance until the other sides are imported"
-            ),
+                 not balance until the other sides are imported",
+                "有 {series} 個序列本日買進與賣出口數不符，匯入另一方成交後帳務才會平衡"
+            )),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use twclear_language::tr;
+use twclear_language::{Text, text, tr};
 use twclear_margin::Component;
 use twclear_margin::portfolio::{BuildError, Missing};
 use twclear_market::{
@@ -17,54 +17,76 @@ use crate::delivery::DeliveryCause;
 #[non_exhaustive]
 pub enum Rejection {
     /// These rows are at fault, in the order of the rows.
-    #[error("{}", list(.0, "some rows are at fault"))]
+    #[error("{}", list(.0, text!("some rows are at fault", "部分資料列有誤")))]
     Rows(Vec<RowFault>),
     /// A step needs all of these.
-    #[error("{}", list(.0, "the step changed nothing, because it lacks"))]
+    #[error("{}", list(.0, text!("the step changed nothing, because it lacks", "本步驟未變更任何資料，因為缺少")))]
     Lacks(Vec<Lack>),
     /// There are new trades, too late.
-    #[error("trading has closed for {0}, so no new trade can be booked before the next day")]
+    #[error("{}", tr!(
+        "trading has closed for {_0}, so no new trade can be booked before the next day",
+        "{_0} 已收盤，換日前不能再登錄成交"
+    ))]
     TradingClosed(Day),
     /// There is new cash, too late.
-    #[error("funds are settled for {0}, so no new cash can move before the next day")]
+    #[error("{}", tr!(
+        "funds are settled for {_0}, so no new cash can move before the next day",
+        "{_0} 款項已結帳，換日前不能再出入金"
+    ))]
     FundsSettled(Day),
     /// The next day is not later than today.
     #[error("{}", tr!("the next business day must come after {_0}", "次一營業日必須晚於 {_0}"))]
     NotLater(Day),
     /// The result could not be shown to the member.
-    #[error("a figure of {0} in {1} would not fit the 12 digits that the messages have for it")]
+    #[error("{}", tr!(
+        "a figure of {_0} in {_1} would not fit the 12 digits that the messages have for it",
+        "{_0} 的 {_1} 金額將超過訊息欄位的 12 位數"
+    ))]
     LedgerTooWide(MemberId, Currency),
     /// A parameter file is of another day.
-    #[error("the parameters are of {0}, and the business day is {1}")]
+    #[error("{}", tr!(
+        "the parameters are of {_0}, and the business day is {_1}",
+        "參數的日期是 {_0}，但營業日是 {_1}"
+    ))]
     ParametersOfAnotherDay(Day, Day),
     /// There are new parameters, too late.
-    #[error("positions are settled for {0}, so its parameters can no longer change")]
+    #[error("{}", tr!(
+        "positions are settled for {_0}, so its parameters can no longer change",
+        "{_0} 部位已結帳，不能再變更當日參數"
+    ))]
     PositionsSettled(Day),
     /// Today's parameters of portfolio margin will not do for these series, which are held.
-    #[error("{}", list(.0, "the step changed nothing, because portfolio margin is unknown for"))]
+    #[error("{}", list(.0, text!("the step changed nothing, because portfolio margin is unknown for", "本步驟未變更任何資料，因為下列序列無法計算整戶風險保證金")))]
     Unmargined(Vec<Unmargined>),
     /// The host cannot make its own parameters of portfolio margin.
-    #[error("the risk arrays cannot be built: {0}")]
+    #[error("{}", tr!("the risk arrays cannot be built: {_0}", "無法建立風險陣列：{_0}"))]
     Parameters(#[from] BuildError),
     /// A sum is too large to hold.
     #[error(transparent)]
     Overflow(#[from] Overflow),
     /// A day with a settled round was no closed day.
-    #[error("a round of {0} is already settled, so the day cannot be postponed")]
+    #[error("{}", tr!(
+        "a round of {_0} is already settled, so the day cannot be postponed",
+        "{_0} 已有一盤結帳，不能順延"
+    ))]
     AlreadySettling(Day),
     /// An adjustment comes after business that depends on it.
-    #[error(
-        "{0} cannot be adjusted now: today's trades or transfers in it were booked on the terms \
-         before the adjustment"
-    )]
+    #[error("{}", tr!(
+        "{_0} cannot be adjusted now: today's trades or transfers in it were booked on the terms \
+         before the adjustment",
+        "{_0} 現在不能調整：本日已有成交或移轉依調整前的條件入帳"
+    ))]
     UsedBeforeAdjustment(ProductCode),
     /// Every adjusted code of a family is in use.
-    #[error("{0} cannot be adjusted: its family has no free code; give a new_code")]
+    #[error("{}", tr!(
+        "{_0} cannot be adjusted: its family has no free code; give a new_code",
+        "{_0} 無法調整：同一標的已無可用的代號，請指定 new_code"
+    ))]
     NoCodeLeft(ProductCode),
 }
 
-fn list(items: &[impl std::fmt::Display], heading: &str) -> String {
-    items.iter().fold(format!("{heading}:"), |mut text, item| {
+fn list(items: &[impl std::fmt::Display], heading: Text) -> String {
+    items.iter().fold(tr!("{heading}:", "{heading}："), |mut text, item| {
         // Writing to a string cannot fail.
         let _ = write!(text, "\n  {item}");
         text
@@ -76,25 +98,34 @@ fn list(items: &[impl std::fmt::Display], heading: &str) -> String {
 #[non_exhaustive]
 pub enum Lack {
     /// The series has no price.
-    #[error("a price for {0}")]
+    #[error("{}", tr!("a price for {_0}", "{_0} 的價格"))]
     Price(Series),
     /// The contract expires today and has no final price.
-    #[error("a final price for {0}, which expires today")]
+    #[error("{}", tr!(
+        "a final price for {_0}, which expires today",
+        "{_0} 的最後結算價（本日到期）"
+    ))]
     FinalPrice(Contract),
     /// Neither the options' underlying nor its future has a price.
-    #[error("a price for the underlying of {0}")]
+    #[error("{}", tr!("a price for the underlying of {_0}", "{_0} 的標的價格"))]
     Underlying(ProductCode),
     /// The margin table lacks a row.
-    #[error("the {1} of {0} in the margin table")]
+    #[error("{}", tr!("the {_1} of {_0} in the margin table", "{_0} 的保證金標準（{_1}）"))]
     Margin(ProductCode, Component),
     /// A security that is pledged has never had a price.
-    #[error("a price for the security {0}")]
+    #[error("{}", tr!("a price for the security {_0}", "有價證券 {_0} 的價格"))]
     SecurityPrice(SecurityId),
     /// A pledged bond's value cannot be put into TWD.
-    #[error("a reference rate from {0} to {1}, for pledged bonds")]
+    #[error("{}", tr!(
+        "a reference rate from {_0} to {_1}, for pledged bonds",
+        "{_0} 兌 {_1} 的參考匯率（抵繳債券用）"
+    ))]
     CollateralRate(Currency, Currency),
     /// A product's gains and margin cannot be put into the US dollars that they count in.
-    #[error("a reference rate between USD and {0}, whose products count in US dollars")]
+    #[error("{}", tr!(
+        "a reference rate between USD and {_0}, whose products count in US dollars",
+        "美元兌 {_0} 的參考匯率（折算約當美元用）"
+    ))]
     DollarRate(Currency),
 }
 
@@ -111,7 +142,11 @@ pub struct Unmargined {
 
 /// What is wrong with one row of a command.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("row {}, {field:?} {value}: {cause}", row + 1)]
+#[error("{}", tr!(
+    "row {}, {field:?} {value}: {cause}",
+    "第 {} 列，{field:?} {value}：{cause}",
+    row + 1
+))]
 #[non_exhaustive]
 pub struct RowFault {
     /// The row's place in the command, from 0.
@@ -182,139 +217,248 @@ pub enum Field {
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Cause {
-    #[error("an earlier row gives it other details")]
+    #[error("{}", tr!("an earlier row gives it other details", "與前面某一列的內容不同"))]
     Contradicts,
-    #[error("it was already booked today with other details")]
+    #[error("{}", tr!("it was already booked today with other details", "本日已入帳，且內容不同"))]
     BookedOtherwise,
-    #[error("there is no such firm; import it with the firms first")]
+    #[error("{}", tr!(
+        "there is no such firm; import it with the firms first",
+        "查無此期貨商；請先以 firms 匯入"
+    ))]
     NoFirm,
-    #[error("{0} has no such account; import it with the accounts first")]
+    #[error("{}", tr!(
+        "{_0} has no such account; import it with the accounts first",
+        "{_0} 查無此帳號；請先以 accounts 匯入"
+    ))]
     NoAccount(FcmId),
-    #[error("the account is cancelled")]
+    #[error("{}", tr!("the account is cancelled", "此帳號已註銷"))]
     Cancelled,
-    #[error("it is no clearing member: a member is listed among the firms as clearing for itself")]
+    #[error("{}", tr!(
+        "it is no clearing member: a member is listed among the firms as clearing for itself",
+        "不是結算會員：結算會員在期貨商資料中須列為自行結算"
+    ))]
     NoMember,
-    #[error("a member's own-trading account (999) clears for itself alone")]
+    #[error("{}", tr!(
+        "a member's own-trading account (999) clears for itself alone",
+        "結算會員的自營帳戶（999）只能為自己結算"
+    ))]
     HouseAccountShared,
-    #[error("{0} still clears through this member")]
+    #[error("{}", tr!("{_0} still clears through this member", "{_0} 仍委託此結算會員結算"))]
     StillClears(FcmId),
-    #[error("the firm has positions or money with {0}, so it cannot change its member")]
+    #[error("{}", tr!(
+        "the firm has positions or money with {_0}, so it cannot change its member",
+        "此期貨商在 {_0} 仍有部位或款項，不能更換結算會員"
+    ))]
     MemberInUse(MemberId),
-    #[error("this code has a meaning of its own in the messages")]
+    #[error("{}", tr!(
+        "this code has a meaning of its own in the messages",
+        "此代號在訊息中另有用途"
+    ))]
     Reserved,
-    #[error("its check digit should be {0}")]
+    #[error("{}", tr!("its check digit should be {_0}", "檢查碼應為 {_0}"))]
     CheckDigit(u32),
-    #[error("it is no national, resident or business id, or its check digit is wrong")]
+    #[error("{}", tr!(
+        "it is no national, resident or business id, or its check digit is wrong",
+        "不是身分證字號、居留證號或統一編號，或檢查碼有誤"
+    ))]
     IdCheckDigit,
-    #[error("the account has positions, so it cannot pass to another holder or be cancelled")]
+    #[error("{}", tr!(
+        "the account has positions, so it cannot pass to another holder or be cancelled",
+        "此帳號仍有部位，不能更換交易人或註銷"
+    ))]
     AccountInUse,
-    #[error("there is no such product; import it with the products first")]
+    #[error("{}", tr!(
+        "there is no such product; import it with the products first",
+        "查無此商品；請先以 products 匯入"
+    ))]
     NoProduct,
-    #[error("it refers to {0}, which is no listed future")]
+    #[error("{}", tr!(
+        "it refers to {_0}, which is no listed future",
+        "所參照的 {_0} 不是已上市的期貨"
+    ))]
     NoFuture(ProductCode),
     #[error(transparent)]
     Clash(ProductClash),
-    #[error("its multiplier must be above zero, and its tax and fee not below")]
+    #[error("{}", tr!(
+        "its multiplier must be above zero, and its tax and fee not below",
+        "契約乘數必須大於零，稅率與手續費不得為負數"
+    ))]
     BadTerms,
-    #[error("it has positions, so its kind, currency, size, strikes and round must stay")]
+    #[error("{}", tr!(
+        "it has positions, so its kind, currency, size, strikes and round must stay",
+        "此商品仍有部位，不能變更種類、幣別、契約規模、履約價格式及盤別"
+    ))]
     ProductInUse,
-    #[error("it is a future, which has no right or strike")]
+    #[error("{}", tr!("it is a future, which has no right or strike", "期貨沒有買賣權別及履約價"))]
     NotAnOption,
-    #[error("it is an option, which needs a right and a strike")]
+    #[error("{}", tr!(
+        "it is an option, which needs a right and a strike",
+        "選擇權必須有買賣權別及履約價"
+    ))]
     NotAFuture,
-    #[error("the strikes of {0} are 5 digits, {1} of them decimals")]
+    #[error("{}", tr!(
+        "the strikes of {_0} are 5 digits, {_1} of them decimals",
+        "{_0} 的履約價為 5 位數，其中 {_1} 位是小數"
+    ))]
     StrikeDigits(ProductCode, u8),
-    #[error("{0} has expired")]
+    #[error("{}", tr!("{_0} has expired", "{_0} 已到期"))]
     Expired(Contract),
-    #[error("that month has no such week")]
+    #[error("{}", tr!("that month has no such week", "該月份沒有這一週"))]
     NoSuchWeek,
-    #[error("only a future can be a day trade")]
+    #[error("{}", tr!("only a future can be a day trade", "只有期貨可以當沖"))]
     DayTradeOption,
-    #[error("it must be above zero")]
+    #[error("{}", tr!("it must be above zero", "必須大於零"))]
     NotPositive,
-    #[error("it must not be zero")]
+    #[error("{}", tr!("it must not be zero", "不得為零"))]
     Zero,
-    #[error("it is too large: the result would not fit the field that members read it from")]
+    #[error("{}", tr!(
+        "it is too large: the result would not fit the field that members read it from",
+        "數值過大：結果將超過結算會員查詢欄位的長度"
+    ))]
     TooLarge,
-    #[error(
+    #[error("{}", tr!(
         "the account would have more than {} lots in one column of this series",
+        "此帳號在此序列的單一欄位將超過 {} 口",
         Lots::ACCOUNT_MAX
-    )]
+    ))]
     TooManyLots,
-    #[error("it is today's business day")]
+    #[error("{}", tr!("it is today's business day", "這是目前的營業日"))]
     IsToday,
-    #[error("a future has one margin, and an option has the values A, B and C")]
+    #[error("{}", tr!(
+        "a future has one margin, and an option has the values A, B and C",
+        "期貨只有一種保證金，選擇權則有 A、B、C 值"
+    ))]
     WrongComponent,
-    #[error("margins are not negative, and rise from clearing to maintenance to initial")]
+    #[error("{}", tr!(
+        "margins are not negative, and rise from clearing to maintenance to initial",
+        "保證金不得為負數，且結算、維持、原始保證金須依序遞增"
+    ))]
     LevelsOutOfOrder,
-    #[error("its round is already settled, at {0}")]
+    #[error("{}", tr!("its round is already settled, at {_0}", "該盤已依 {_0} 結帳"))]
     Settled(Price),
-    #[error("its round is already settled, without expiring it")]
+    #[error("{}", tr!(
+        "its round is already settled, without expiring it",
+        "該盤已結帳，且未將此契約到期"
+    ))]
     SettledUnexpired,
-    #[error("only {0} can be withdrawn")]
+    #[error("{}", tr!("only {_0} can be withdrawn", "可提領金額僅 {_0}"))]
     BeyondWithdrawable(Money),
-    #[error("a rate prices another currency than TWD, is under 10,000 and has at most 6 decimals")]
+    #[error("{}", tr!(
+        "a rate prices another currency than TWD, is under 10,000 and has at most 6 decimals",
+        "匯率須是新臺幣以外幣別的價格，小於 10,000，且最多 6 位小數"
+    ))]
     RateForm,
-    #[error("an interest rate is a percentage from 0 to 99.9999")]
+    #[error("{}", tr!(
+        "an interest rate is a percentage from 0 to 99.9999",
+        "利率須是 0 至 99.9999 的百分比"
+    ))]
     InterestForm,
-    #[error("a line of a notice is at most 80 bytes of code page 950")]
+    #[error("{}", tr!(
+        "a line of a notice is at most 80 bytes of code page 950",
+        "公告每行最多 80 個位元組（字碼頁 950）"
+    ))]
     NoticeForm,
-    #[error("it is no listed stock future")]
+    #[error("{}", tr!("it is no listed stock future", "不是已上市的股票期貨"))]
     NoStockFuture,
-    #[error("products are priced in TWD, USD, CNY and JPY only")]
+    #[error("{}", tr!(
+        "products are priced in TWD, USD, CNY and JPY only",
+        "商品僅能以 TWD、USD、CNY 或 JPY 計價"
+    ))]
     NotCleared,
-    #[error("it is later than today")]
+    #[error("{}", tr!("it is later than today", "晚於本營業日"))]
     InTheFuture,
-    #[error("it counts as US dollars, and has no rate to them; import one with fx first")]
+    #[error("{}", tr!(
+        "it counts as US dollars, and has no rate to them; import one with fx first",
+        "此幣別須折算為美元，但沒有匯率；請先以 fx 匯入"
+    ))]
     NoRate,
-    #[error("same-day withdrawals have closed; a next-day withdrawal is still possible")]
+    #[error("{}", tr!(
+        "same-day withdrawals have closed; a next-day withdrawal is still possible",
+        "當日提領已截止；仍可申請次日提領"
+    ))]
     WithdrawalsClosed,
-    #[error("withdrawals have closed for today, and conversions with them")]
+    #[error("{}", tr!(
+        "withdrawals have closed for today, and conversions with them",
+        "本日提領已截止，代結匯亦同"
+    ))]
     ConversionsClosed,
-    #[error("a withdrawal is written as a negative amount")]
+    #[error("{}", tr!("a withdrawal is written as a negative amount", "提領金額須寫成負數"))]
     NotNegative,
-    #[error("it is the currency that is sold")]
+    #[error("{}", tr!("it is the currency that is sold", "與賣出的幣別相同"))]
     SameCurrency,
-    #[error("a fee or charge is not negative, and has at most 12 digits before its decimals")]
+    #[error("{}", tr!(
+        "a fee or charge is not negative, and has at most 12 digits before its decimals",
+        "費用不得為負數，且整數最多 12 位"
+    ))]
     BadCharge,
-    #[error("it buys no more than the bank's charges")]
+    #[error("{}", tr!("it buys no more than the bank's charges", "換得的金額不足以支付銀行費用"))]
     EatenByCharges,
-    #[error("with the bank's charges it is more than the {0} that the member has in {1}")]
+    #[error("{}", tr!(
+        "with the bank's charges it is more than the {_0} that the member has in {_1}",
+        "加計銀行費用後，超過結算會員的 {_1} 餘額 {_0}"
+    ))]
     BeyondCash(Money, Currency),
-    #[error("the rate of a conversion is under a million, and has at most 6 decimals")]
+    #[error("{}", tr!(
+        "the rate of a conversion is under a million, and has at most 6 decimals",
+        "結匯匯率須小於一百萬，且最多 6 位小數"
+    ))]
     ConversionRateForm,
-    #[error("it is over a tenth away from the reference rate, at which 1 {0} is {1} {2}")]
+    #[error("{}", tr!(
+        "it is over a tenth away from the reference rate, at which 1 {_0} is {_1} {_2}",
+        "與參考匯率（1 {_0} 兌 {_1} {_2}）相差超過一成"
+    ))]
     FarFromReference(Currency, Rate, Currency),
     #[error(transparent)]
     Delivery(DeliveryCause),
-    #[error("a fee is charged in TWD, or in its product's currency")]
+    #[error("{}", tr!(
+        "a fee is charged in TWD, or in its product's currency",
+        "手續費須以 TWD 或該商品的幣別計收"
+    ))]
     FeeCurrency,
-    #[error("a later multiplier must divide the one before it, so that open lots can be split")]
+    #[error("{}", tr!(
+        "a later multiplier must divide the one before it, so that open lots can be split",
+        "新的契約乘數必須能整除原乘數，未沖銷部位才能分割"
+    ))]
     UnevenSize,
-    #[error("trading has closed for the first round's products")]
+    #[error("{}", tr!("trading has closed for the first round's products", "第一盤商品已收盤"))]
     RoundClosed,
-    #[error(
-        "its last trading day was {0}; only that night's trades are still taken, by their time"
-    )]
+    #[error("{}", tr!(
+        "its last trading day was {_0}; only that night's trades are still taken, by their time",
+        "最後交易日為 {_0}；現在只接受成交時間在當晚盤後交易時段的成交"
+    ))]
     PastLastTradingDay(Day),
-    #[error("it is no listed stock future or option; import it with the products first")]
+    #[error("{}", tr!(
+        "it is no listed stock future or option; import it with the products first",
+        "不是已上市的股票期貨或選擇權；請先以 products 匯入"
+    ))]
     NoStockProduct,
-    #[error(
+    #[error("{}", tr!(
         "that ex-date is already settled, and its gains were paid on the old terms, so the \
-         adjustment can no longer be made"
-    )]
+         adjustment can no longer be made",
+        "該除權息日已結帳，損益已依原條件收付，不能再調整"
+    ))]
     ExDateSettled,
-    #[error(
+    #[error("{}", tr!(
         "it was already adjusted today, on other terms; a products import can still mend an \
-         adjusted contract's cash and rights"
-    )]
+         adjusted contract's cash and rights",
+        "本日已依其他條件調整；仍可匯入 products 更正調整型契約的現金股利及現金增資相當價值"
+    ))]
     AdjustedOtherwise,
-    #[error("it must not be negative")]
+    #[error("{}", tr!("it must not be negative", "不得為負數"))]
     Negative,
-    #[error("it is the cash on one share, and a whole share is priced at {0}")]
+    #[error("{}", tr!(
+        "it is the cash on one share, and a whole share is priced at {_0}",
+        "此欄是每股配發的現金，而每股價格僅 {_0}"
+    ))]
     OverThePrice(Price),
-    #[error("it is the new shares for each one held, and must leave a lot some shares")]
+    #[error("{}", tr!(
+        "it is the new shares for each one held, and must leave a lot some shares",
+        "此欄是每股配發的新股數，調整後每口必須仍有股數"
+    ))]
     NoSharesLeft,
-    #[error("it is the product's own code, or another product's")]
+    #[error("{}", tr!(
+        "it is the product's own code, or another product's",
+        "此代號是該商品本身或其他商品的代號"
+    ))]
     CodeTaken,
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use twclear_language::{text, tr};
 use twclear_market::{AccountId, Currency, Money, Overflow, Series, Side};
 
 use crate::delivery::DeliveryBreach;
@@ -13,29 +14,58 @@ use crate::{Books, Combination, GainAndLoss, Position};
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Breach {
-    #[error("account {0} belongs to no firm")]
+    #[error("{}", tr!("account {_0} belongs to no firm", "帳號 {_0} 不屬於任何期貨商"))]
     Orphan(AccountId),
-    #[error("account {0} has closed, moved out or expired more lots of {1} than it had")]
+    #[error("{}", tr!(
+        "account {_0} has closed, moved out or expired more lots of {_1} than it had",
+        "帳號 {_0} 的 {_1} 沖銷、移出或到期口數超過其持有口數"
+    ))]
     NegativeBalance(AccountId, Series),
-    #[error("account {0} is both long and short of the future {1}")]
+    #[error("{}", tr!(
+        "account {_0} is both long and short of the future {_1}",
+        "帳號 {_0} 同時持有期貨 {_1} 的買方與賣方部位"
+    ))]
     NotNetted(AccountId, Series),
-    #[error("account {0} still has open lots of {1}, which has expired")]
+    #[error("{}", tr!(
+        "account {_0} still has open lots of {_1}, which has expired",
+        "帳號 {_0} 仍有已到期的 {_1} 未沖銷部位"
+    ))]
     OutlivedExpiry(AccountId, Series),
-    #[error(
-        "the combined lots of account {0} in {1} exceed its balance, or are not its combinations'"
-    )]
+    #[error("{}", tr!(
+        "the combined lots of account {_0} in {_1} exceed its balance, or are not its \
+         combinations'",
+        "帳號 {_0} 的 {_1} 組合口數超過其餘額，或與其組合部位不符"
+    ))]
     CombinedDiffer(AccountId, Series),
-    #[error("the lots that account {0} traded in {1} are not the sum of today's trades")]
+    #[error("{}", tr!(
+        "the lots that account {_0} traded in {_1} are not the sum of today's trades",
+        "帳號 {_0} 的 {_1} 成交口數不等於本日成交的合計"
+    ))]
     TradesDiffer(AccountId, Series),
-    #[error("{series} does not balance: {long} lots {what} long and {short} short")]
+    #[error("{}", tr!(
+        "{series} does not balance: {long} lots {what} long and {short} short",
+        "{series} 不平衡：{what}買方 {long} 口，賣方 {short} 口"
+    ))]
     Unbalanced { series: Series, what: &'static str, long: u32, short: u32 },
-    #[error("the lots of {0} moved in are not those moved out")]
+    #[error("{}", tr!(
+        "the lots of {_0} moved in are not those moved out",
+        "{_0} 的移入口數與移出口數不符"
+    ))]
     MovesDiffer(Series),
-    #[error("premium in {currency} does not balance: {received} received and {paid} paid")]
+    #[error("{}", tr!(
+        "premium in {currency} does not balance: {received} received and {paid} paid",
+        "{currency} 權利金不平衡：收入 {received}，支出 {paid}"
+    ))]
     Premium { currency: Currency, received: Money, paid: Money },
-    #[error("gains in {currency} do not balance: {gain} gained and {loss} lost")]
+    #[error("{}", tr!(
+        "gains in {currency} do not balance: {gain} gained and {loss} lost",
+        "{currency} 損益不平衡：利得 {gain}，損失 {loss}"
+    ))]
     Gains { currency: Currency, gain: Money, loss: Money },
-    #[error("the ledgers' cash in {0} is not the sum of today's movements")]
+    #[error("{}", tr!(
+        "the ledgers' cash in {_0} is not the sum of today's movements",
+        "帳上的 {_0} 現金不等於本日出入金的合計"
+    ))]
     CashDiffers(Currency),
     #[error(transparent)]
     Overflow(#[from] Overflow),
@@ -105,11 +135,15 @@ impl Books {
         for (series, market) in crate::views::sum_by_series(positions)? {
             let Position { long, short, .. } = market;
             let columns = [
-                ("carried in", long.previous, short.previous),
-                ("traded", long.traded, short.traded),
-                ("from Eurex", long.eurex, short.eurex),
-                ("expired", long.expired, short.expired),
-                ("open", market.balance(Side::Buy), market.balance(Side::Sell)),
+                (text!("carried in", "前日留倉").as_str(), long.previous, short.previous),
+                (text!("traded", "成交").as_str(), long.traded, short.traded),
+                (text!("from Eurex", "Eurex 轉入").as_str(), long.eurex, short.eurex),
+                (text!("expired", "到期").as_str(), long.expired, short.expired),
+                (
+                    text!("open", "未沖銷").as_str(),
+                    market.balance(Side::Buy),
+                    market.balance(Side::Sell),
+                ),
             ];
             let uneven = columns.into_iter().find(|(_, long, short)| long != short);
             breaches.extend(uneven.map(|(what, long, short)| Breach::Unbalanced {

@@ -24,6 +24,11 @@ macro_rules! say {
 
 pub(crate) use {note, say};
 
+/// Writes a notice to standard error.
+pub(crate) fn remark(notice: impl std::fmt::Display) {
+    note!("{}", twclear_language::tr!("note: {notice}", "注意：{notice}"));
+}
+
 /// The options of every command that gives rows.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Output")]

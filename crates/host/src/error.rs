@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use twclear_clearing::Rejection;
+use twclear_language::tr;
 use twclear_market::Day;
 use twclear_mts::{KeyError, MemberCode};
 use twclear_store::StoreError;
@@ -14,13 +15,21 @@ use twclear_tables::read::Problems;
 #[non_exhaustive]
 pub enum HostError {
     /// The folder holds no host.
-    #[error("{0} is not a host's folder; make one with `twclear host init {0} --date DATE`")]
+    #[error("{}", tr!(
+        "{0} is not a host's folder; make one with `twclear host init {0} --date DATE`",
+        "{0} 不是主機資料夾；請以 `twclear host init {0} --date DATE` 建立",
+        .0.display()
+    ))]
     NoHost(PathBuf),
     /// The folder already holds a host.
-    #[error("{0} already holds a host, which is left as it is")]
+    #[error("{}", tr!(
+        "{0} already holds a host, which is left as it is",
+        "{0} 已有主機，未作任何變更",
+        .0.display()
+    ))]
     Exists(PathBuf),
     /// Another process serves the folder.
-    #[error("{0} is already being served")]
+    #[error("{}", tr!("{0} is already being served", "{0} 已由另一個程序提供服務", .0.display()))]
     AlreadyServed(PathBuf),
     /// A file cannot be read or written.
     #[error("{0}: {1}")]
@@ -35,44 +44,58 @@ pub enum HostError {
     #[error(transparent)]
     Store(#[from] StoreError),
     /// Files have faults, all of which are listed.
-    #[error("{0}\nnothing was imported")]
+    #[error("{}", tr!("{_0}\nnothing was imported", "{_0}\n未匯入任何資料"))]
     Problems(#[from] Problems),
     /// The books refuse the command.
     #[error(transparent)]
     Rejected(#[from] Rejection),
     /// The member has never enrolled.
-    #[error("{0} is not enrolled")]
+    #[error("{}", tr!("{_0} is not enrolled", "{_0} 尚未註冊"))]
     NotEnrolled(MemberCode),
     /// The member's key is void.
-    #[error("this key of {0} is revoked; the member must make a new one and enrol that")]
+    #[error("{}", tr!(
+        "this key of {_0} is revoked; the member must make a new one and enrol that",
+        "{_0} 的這把金鑰已撤銷；結算會員須產生新金鑰並重新註冊"
+    ))]
     Revoked(MemberCode),
     /// A new host key is not being handed out.
-    #[error("no new host key is being handed out")]
+    #[error("{}", tr!("no new host key is being handed out", "目前沒有正在發送的新主機金鑰"))]
     NoRollover,
     /// These members would be locked out by the new host key.
-    #[error(
+    #[error("{}", tr!(
         "these members have not yet taken the new key, and would be locked out: {}",
+        "下列結算會員尚未取得新金鑰，將無法連線：{}",
         .0.iter().map(MemberCode::as_str).collect::<Vec<_>>().join(", ")
-    )]
+    ))]
     RolloverUnconfirmed(Vec<MemberCode>),
     /// MTS cannot carry the broadcast.
-    #[error("a broadcast is 1 to 65,535 records of 1 to 512 bytes")]
+    #[error("{}", tr!(
+        "a broadcast is 1 to 65,535 records of 1 to 512 bytes",
+        "通告須有 1 至 65,535 筆資料，每筆 1 至 512 個位元組"
+    ))]
     UnsendableBroadcast,
     /// Market files cannot be replayed on these books.
-    #[error("cannot replay: {0}")]
+    #[error("{}", tr!("cannot replay: {_0}", "無法重播：{_0}"))]
     Replay(String),
     /// Only a host on PostgreSQL can be joined.
-    #[error(
-        "{0} keeps its books in a file; `twclear host move {0} --store URL` lets others join it"
-    )]
+    #[error("{}", tr!(
+        "{0} keeps its books in a file; `twclear host move {0} --store URL` lets others join it",
+        "{0} 的帳務存於檔案；執行 `twclear host move {0} --store URL` 後其他主機才能加入",
+        .0.display()
+    ))]
     NotShared(PathBuf),
     /// The host is on PostgreSQL already.
-    #[error(
-        "{0} keeps its books in PostgreSQL already; to change database, back it up and restore it"
-    )]
+    #[error("{}", tr!(
+        "{0} keeps its books in PostgreSQL already; to change database, back it up and restore it",
+        "{0} 的帳務已存於 PostgreSQL；如要更換資料庫，請先備份再還原",
+        .0.display()
+    ))]
     AlreadyShared(PathBuf),
     /// A step was meant for the first day, and the business day is the second.
-    #[error("the step was meant for {0}, but the business day is {1}; nothing was done")]
+    #[error("{}", tr!(
+        "the step was meant for {_0}, but the business day is {_1}; nothing was done",
+        "此步驟是要對 {_0} 執行，但營業日是 {_1}；未執行任何動作"
+    ))]
     AnotherDay(Day, Day),
 }
 

@@ -13,6 +13,7 @@
 //! ```
 
 use std::cell::Cell;
+use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static IS_CHINESE_BY_DEFAULT: AtomicBool = AtomicBool::new(false);
@@ -70,5 +71,32 @@ macro_rules! tr {
             $crate::Language::Chinese => ::std::format!($chinese $(, $($arguments)*)?),
             _ => ::std::format!($english $(, $($arguments)*)?),
         }
+    };
+}
+
+/// Fixed words in both languages, as [`text!`] makes them. They display in the
+/// [current](Language::current) one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Text(#[doc(hidden)] pub &'static [&'static str; 2]);
+
+impl Text {
+    /// The words in the current language.
+    pub fn as_str(self) -> &'static str {
+        let [english, chinese] = *self.0;
+        Language::current().say(english, chinese)
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+/// A [`Text`]: a message without values, which can be a constant and allocates nothing.
+#[macro_export]
+macro_rules! text {
+    ($english:literal, $chinese:literal $(,)?) => {
+        $crate::Text(&[$english, $chinese])
     };
 }

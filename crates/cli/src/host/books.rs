@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use twclear_clearing::{Books, Method, Stage};
-use twclear_host::{Dates, House, ImportKind, ImportOptions, ImportReport, ReplayOptions};
+use twclear_host::{Dates, House, ImportKind, ImportOptions, ImportReport, ReplayOptions, Skip};
+use twclear_language::{text, tr};
 use twclear_market::{Day, Money, Round, Side};
 use twclear_tables::write::{Column, Table, Value};
 
-use crate::output::{Output, counted, note, say};
+use crate::output::{Output, counted, note, remark, say};
 use crate::progress::Meter;
 
 #[derive(clap::Args)]
@@ -37,20 +38,21 @@ pub(crate) struct Import {
 impl Import {
     pub(super) fn run(self) -> Result<()> {
         let has_nights = matches!(self.kind, ImportKind::Trades | ImportKind::Eurex);
-        ensure!(has_nights || self.dates == Dates::Business, "--dates calendar is for trades only");
+        ensure!(
+            has_nights || self.dates == Dates::Business,
+            tr!("--dates calendar is for trades only", "--dates calendar 僅適用於成交")
+        );
         let mut options = ImportOptions::default();
         (options.check_digits, options.dates) = (!self.no_check_digits, self.dates);
         let report = import(&mut House::open(&self.dir)?, self.kind, &self.files, options)?;
-        let unchanged = match report.unchanged {
-            0 => String::new(),
-            rows => format!("; {} already in the books", counted(rows, "row")),
-        };
-        Ok(say!(
-            "{}: imported {} of {}{unchanged}",
-            report.day,
-            counted(report.recorded, "row"),
-            self.kind
-        )?)
+        let (ImportReport { day, recorded, unchanged, .. }, kind) = (report, self.kind);
+        let (rows, held) = (counted(recorded, "row"), counted(unchanged, "row"));
+        let mut line =
+            tr!("{day}: imported {rows} of {kind}", "{day}：已匯入 {recorded} 筆 {kind}");
+        if unchanged > 0 {
+            line += &tr!("; {held} already in the books", "；{unchanged} 筆已存在");
+        }
+        Ok(say!("{line}")?)
     }
 }
 
@@ -67,9 +69,14 @@ pub(crate) fn import(
     options.progress = Some(&show);
     let report = house.import(kind, files, options)?;
     drop(meter);
-    report.skipped.iter().for_each(|(why, rows)| note!("skipped {} {why}", counted(*rows, "row")));
-    report.notices.iter().for_each(|notice| note!("note: {notice}"));
+    report.skipped.iter().for_each(|(why, rows)| note_skipped(*why, *rows));
+    report.notices.iter().for_each(remark);
     Ok(report)
+}
+
+fn note_skipped(why: Skip, count: usize) {
+    let rows = counted(count, "row");
+    note!("{}", tr!("skipped {rows} {why}", "略過 {count} 筆：{why}"));
 }
 
 #[derive(clap::Args)]
@@ -93,19 +100,21 @@ impl Replay {
     pub(super) fn run(self) -> Result<()> {
         self.output.check()?;
         let (mut house, meter) = (House::open(&self.dir)?, Meter::new());
-        house.update_products()?.iter().for_each(|notice| note!("note: {notice}"));
+        house.update_products()?.iter().for_each(remark);
         let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
         let mut options = ReplayOptions::default();
         (options.seed, options.settle) = (self.seed, !self.no_settle);
         options.progress = Some(&show);
         let report = house.replay(&self.files, options)?;
         drop(meter);
-        report.notices.iter().for_each(|notice| note!("note: {notice}"));
+        report.notices.iter().for_each(remark);
         if report.unknown_rows > 0 {
-            note!("skipped {} of unknown products", counted(report.unknown_rows, "row"));
+            note_skipped(Skip::UnknownProduct, report.unknown_rows);
         }
         let books = house.books()?;
-        note!("booked {}; {}", counted(report.recorded, "trade side"), state_of(books));
+        let (count, state) = (report.recorded, state_of(books));
+        let sides = counted(count, "trade side");
+        note!("{}", tr!("booked {sides}; {state}", "已入帳 {count} 筆單邊成交；{state}"));
         self.output.write(&[volumes(books)?])
     }
 }
@@ -137,14 +146,16 @@ fn volumes(books: &Books) -> Result<Table> {
 
 pub(super) fn state_of(books: &Books) -> String {
     let stage = match books.stage() {
-        Stage::Trading if books.is_trading(Round::First) => "trading is open",
-        Stage::Trading => "only the second round's products still trade",
-        Stage::TradingClosed => "trading has closed",
-        Stage::FirstRoundSettled => "the first round is settled",
-        Stage::PositionsSettled => "positions are settled",
-        _ => "positions and funds are settled",
+        Stage::Trading if books.is_trading(Round::First) => text!("trading is open", "交易中"),
+        Stage::Trading => {
+            text!("only the second round's products still trade", "僅第二盤商品仍在交易")
+        }
+        Stage::TradingClosed => text!("trading has closed", "已收盤"),
+        Stage::FirstRoundSettled => text!("the first round is settled", "第一盤已結帳"),
+        Stage::PositionsSettled => text!("positions are settled", "部位已結帳"),
+        _ => text!("positions and funds are settled", "部位及款項已結帳"),
     };
-    format!("{}: {stage}", books.day())
+    tr!("{}: {stage}", "{}：{stage}", books.day())
 }
 
 #[derive(clap::Args)]
@@ -219,7 +230,7 @@ impl Step {
             Name::NextDay { date } => twclear_host::Step::NextDay(date),
         };
         let mut house = House::open(&self.dir)?;
-        house.step(step)?.iter().for_each(|notice| note!("note: {notice}"));
+        house.step(step)?.iter().for_each(remark);
         Ok(say!("{}", state_of(house.books()?))?)
     }
 }
@@ -237,16 +248,18 @@ impl Verify {
         let mut house = House::open(&self.dir)?;
         let audit = house.verify()?;
         audit.breaches.iter().for_each(|breach| note!("{breach}"));
-        ensure!(
-            audit.breaches.is_empty(),
-            "the books break {}",
-            counted(audit.breaches.len(), "invariant")
-        );
+        let count = audit.breaches.len();
+        let broken = counted(count, "invariant");
+        ensure!(count == 0, tr!("the books break {broken}", "帳務有 {count} 項檢核不符"));
         let books = house.books()?;
         note!(
-            "ok: the journal up to entry {} and every invariant hold; {}",
-            audit.entries,
-            state_of(books)
+            "{}",
+            tr!(
+                "ok: the journal up to entry {} and every invariant hold; {}",
+                "正常：日誌至第 {} 筆及各項帳務檢核均無誤；{}",
+                audit.entries,
+                state_of(books)
+            )
         );
         self.output.write(&[volumes(books)?])
     }

@@ -4,6 +4,7 @@ use twclear_clearing::{
     BankCharges, CashMovement, Command, ConversionOrder, Levy, LevyKind, Payment, PaymentKind,
     Purse,
 };
+use twclear_language::text;
 use twclear_market::{Money, Reference};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
@@ -28,7 +29,9 @@ fn reference(cell: Cell<'_>) -> Result<Reference, Problem> {
 /// Nothing for a blank.
 fn charge(cell: Cell<'_>) -> Result<Money, Problem> {
     let amount = cell.optional(cells::money)?.unwrap_or_default();
-    (amount >= Money::ZERO).then_some(amount).ok_or_else(|| cell.problem("it must not be negative"))
+    (amount >= Money::ZERO)
+        .then_some(amount)
+        .ok_or_else(|| cell.problem(text!("it must not be negative", "不得為負數")))
 }
 
 pub(super) struct Cash;
@@ -66,7 +69,10 @@ impl Importer for Cash {
         let is_negative = amount < Money::ZERO;
         let (kind, should_be_negative) = kind.unwrap_or((PaymentKind::Plain, is_negative));
         if is_negative != should_be_negative {
-            let cause = "a withdrawal is written as a negative amount, and a payment as a positive";
+            let cause = text!(
+                "a withdrawal is written as a negative amount, and a payment as a positive",
+                "提領金額須寫成負數，存入金額須寫成正數"
+            );
             return sheet.problems.push(amount_cell.problem(cause));
         }
         let movement = CashMovement { reference, purse: Purse { member, currency }, amount };

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use twclear_language::tr;
+
 /// What a file holds. It parses from, and displays as, its name on the command line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -75,7 +77,11 @@ pub enum ImportKind {
 
 /// A name that is not that of an [`ImportKind`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the kinds are {}", ImportKind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))]
+#[error("{}", tr!(
+    "the kinds are {}",
+    "資料種類有 {}",
+    ImportKind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
+))]
 #[non_exhaustive]
 pub struct UnknownKind;
 

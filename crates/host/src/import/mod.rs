@@ -23,6 +23,7 @@ use std::path::Path;
 use twclear_clearing::{
     Books, Cause, Command, Decision, Field, Misfit, Rejection, RowFault, Venue,
 };
+use twclear_language::{text, tr};
 use twclear_market::{Day, Products};
 use twclear_store::StoreError;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
@@ -267,7 +268,10 @@ trait Keeper {
         }
         let decide = |books: &Books| {
             if books.day() != day {
-                let cause = "the business day changed while it was being read";
+                let cause = text!(
+                    "the business day changed while it was being read",
+                    "讀取期間營業日已變更"
+                );
                 return Err(Problems::from(Problem::in_file(current.get().display(), cause)).into());
             }
             Ok(importer.decide(books, &command)?)
@@ -294,7 +298,7 @@ fn read_table<I: Importer>(
     // The exchange's own files have many columns that clearing has no use for.
     let unused: Vec<_> = table.unused_headers().collect();
     if (1..=2).contains(&unused.len()) {
-        let cause = format!("these columns were not read: {}", unused.join(", "));
+        let cause = tr!("these columns were not read: {}", "未讀取下列欄位：{}", unused.join(", "));
         sheet.taken.notices.push(table.problem(cause).to_string());
     }
     let (today, dated) = (sheet.books.day(), I::DATED && table.has(0));
@@ -312,9 +316,17 @@ fn read_table<I: Importer>(
     }
     let hint = importer.hint();
     if let Some((first, last)) = other_days.filter(|_| !has_today) {
-        let span = if first == last { format!("{first}") } else { format!("{first} to {last}") };
-        let cause = format!("no row is of the business day {today}; its rows are of {span}");
-        sheet.problems.push(table.problem(hint.iter().fold(cause, |it, hint| it + "; " + hint)));
+        let span = if first == last {
+            format!("{first}")
+        } else {
+            tr!("{first} to {last}", "{first} 至 {last}")
+        };
+        let cause = tr!(
+            "no row is of the business day {today}; its rows are of {span}",
+            "沒有任何一列屬於營業日 {today}；檔案內的日期是 {span}"
+        );
+        let cause = hint.iter().fold(cause, |it, hint| tr!("{it}; {hint}", "{it}；{hint}"));
+        sheet.problems.push(table.problem(cause));
     } else if let Some(hint) = hint {
         sheet.taken.notices.push(table.problem(hint).to_string());
     }

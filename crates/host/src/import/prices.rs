@@ -1,6 +1,7 @@
 //! Files of prices: ours, and the exchange's daily reports and lists of final prices.
 
 use twclear_clearing::{Command, PriceOf, Priced};
+use twclear_language::{text, tr};
 use twclear_market::Price;
 use twclear_tables::read::{Column, Row, Schema};
 
@@ -54,9 +55,10 @@ impl Importer for Prices {
             Some(None) if right.is_blank() && strike.is_blank() => {
                 Some(PriceOf::Underlying(named.product.code))
             }
-            Some(None) => {
-                sheet.keep(Err(month.problem("a series with a right or strike needs its month")))
-            }
+            Some(None) => sheet.keep(Err(month.problem(text!(
+                "a series with a right or strike needs its month",
+                "有買賣權別或履約價的序列必須有月份"
+            )))),
             Some(Some(month)) => {
                 let Some(contract) = named.contract(month) else {
                     return sheet.skip_unknown(format_args!("{code} {}", row.cell(2).as_str()));
@@ -67,7 +69,11 @@ impl Importer for Prices {
                 if is_report
                     && strike.is_some_and(|it| named.product.strike_digits(it.price).is_none())
                 {
-                    return sheet.skip_unknown(format_args!("{code} at {}", row.cell(4).as_str()));
+                    return sheet.skip_unknown(tr!(
+                        "{code} at {}",
+                        "{code} 履約價 {}",
+                        row.cell(4).as_str()
+                    ));
                 }
                 series.map(PriceOf::Series)
             }
@@ -118,7 +124,11 @@ impl Importer for FinalPrices {
     fn read(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Priced>) {
         let [_, product, month, price, strike] = row.cells();
         if !strike.is_blank() {
-            let cause = "a final price is the underlying's, for all strikes; is this a file of daily prices?";
+            let cause = text!(
+                "a final price is the underlying's, for all strikes; is this a file of daily \
+                 prices?",
+                "最後結算價是標的的價格，適用於所有履約價；這是每日行情檔嗎？"
+            );
             return sheet.problems.push(strike.problem(cause));
         }
         // One row may name several products, as TX/MTX does.

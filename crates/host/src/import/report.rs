@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
+use twclear_language::{text, tr};
 use twclear_market::Day;
 
 /// How to import.
@@ -105,18 +106,32 @@ pub enum Skip {
 
 impl fmt::Display for Skip {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::OtherDay => "of other days",
-            Self::UnknownProduct => "of unknown products",
-            Self::UnknownSecurity => "of unknown securities",
-            Self::PastExDate => "of past ex-dates, which touched no lots here",
-            Self::NoFigures => "without the figures of their adjustment",
-            Self::TradingDay => "of trading days (開始交易, 最後交易), which stay open",
-            Self::NoMember => "of firms whose clearing member is not known",
-            Self::OtherCurrency => "of other currencies",
-            Self::NoPrice => "without a settlement price (after hours, spreads)",
-            Self::ZeroPrice => "with a price of 0, as on a series' last day",
-        })
+        let why = match self {
+            Self::OtherDay => text!("of other days", "非本營業日"),
+            Self::UnknownProduct => text!("of unknown products", "未知商品"),
+            Self::UnknownSecurity => text!("of unknown securities", "未知有價證券"),
+            Self::PastExDate => text!(
+                "of past ex-dates, which touched no lots here",
+                "生效日已過，與本主機的部位無關"
+            ),
+            Self::NoFigures => {
+                text!("without the figures of their adjustment", "檔案未提供調整所需的數值")
+            }
+            Self::TradingDay => text!(
+                "of trading days (開始交易, 最後交易), which stay open",
+                "交易日（開始交易、最後交易），照常開市"
+            ),
+            Self::NoMember => {
+                text!("of firms whose clearing member is not known", "結算會員不明的期貨商")
+            }
+            Self::OtherCurrency => text!("of other currencies", "其他幣別"),
+            Self::NoPrice => text!(
+                "without a settlement price (after hours, spreads)",
+                "沒有結算價（盤後、價差）"
+            ),
+            Self::ZeroPrice => text!("with a price of 0, as on a series' last day", "價格為 0"),
+        };
+        formatter.write_str(why.as_str())
     }
 }
 
@@ -132,6 +147,7 @@ impl UnknownProducts {
     /// A line that names them all, if there are any.
     pub(crate) fn notice(&self) -> Option<String> {
         let names: Vec<_> = self.0.iter().map(String::as_str).collect();
-        (!names.is_empty()).then(|| format!("unknown products (不明商品): {}", names.join(", ")))
+        (!names.is_empty())
+            .then(|| tr!("unknown products (不明商品): {}", "不明商品：{}", names.join(", ")))
     }
 }

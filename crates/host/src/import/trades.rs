@@ -1,6 +1,7 @@
 //! Files of trades, one row a side.
 
 use twclear_clearing::{Books, Command, OpenClose, Trade, Venue};
+use twclear_language::{text, tr};
 use twclear_market::notation::Fault;
 use twclear_market::{AccountId, Day, Series, TradeId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
@@ -60,7 +61,10 @@ impl Importer for Trades {
             return Some(books.day());
         }
         if self.dates == Dates::Calendar && time.is_blank() {
-            return sheet.keep(Err(time.problem("a trade dated by the calendar needs its time")));
+            return sheet.keep(Err(time.problem(text!(
+                "a trade dated by the calendar needs its time",
+                "以日曆日記載的成交必須有成交時間"
+            ))));
         }
         let night = night_of(dated, time, product, books);
         if self.dates == Dates::Calendar {
@@ -71,8 +75,12 @@ impl Importer for Trades {
         }
         let night = night.ok().flatten();
         if night.is_some() && books.calendar().open_from(dated) != dated {
-            let cause = "it is no business day, and the trade is of the night session; if the file \
-                         is dated by the calendar, import it with --dates calendar";
+            let cause = text!(
+                "it is no business day, and the trade is of the night session; if the file is \
+                 dated by the calendar, import it with --dates calendar",
+                "這天不是營業日，且此成交屬於盤後交易時段；若檔案以日曆日記載，請加上 --dates \
+                 calendar 匯入"
+            );
             return sheet.keep(Err(date.problem(cause)));
         }
         self.missed += usize::from(night.is_some_and(|day| books.is_today(day)));
@@ -82,9 +90,11 @@ impl Importer for Trades {
     fn hint(&mut self) -> Option<String> {
         let missed = std::mem::take(&mut self.missed);
         (missed > 0).then(|| {
-            format!(
+            tr!(
                 "{missed} of the skipped rows look like today's night session (盤後交易時段); if \
-                 the file is dated by the calendar, import it with --dates calendar"
+                 the file is dated by the calendar, import it with --dates calendar",
+                "略過的資料中有 {missed} 筆像是本日盤後交易時段的成交；若檔案以日曆日記載，請加上 \
+                 --dates calendar 匯入"
             )
         })
     }

@@ -31,6 +31,11 @@ impl Language {
         if self == Self::English { english } else { chinese }
     }
 
+    pub(crate) fn speak<T>(self, work: impl FnOnce() -> T) -> T {
+        use twclear_language::Language::{Chinese, English};
+        self.say(English, Chinese).speak(work)
+    }
+
     pub(super) fn tag(self) -> &'static str {
         self.say("en", "zh-Hant-TW")
     }
