@@ -41,6 +41,9 @@ pub enum Misfit {
     /// The event makes a sum too large.
     #[error(transparent)]
     Overflow(#[from] Overflow),
+    /// The event cancels others, which the books have already seen.
+    #[error("{}", tr!("it cancels entries that were applied", "此筆要復原的日誌已經入帳"))]
+    Undone,
 }
 
 impl Books {
@@ -73,9 +76,7 @@ impl Books {
                 rows.iter()
                     .for_each(|row| self.margins.set(row.product, row.component, row.charge));
             }
-            Event::PricesSet(rows) => {
-                rows.iter().for_each(|row| self.prices.set(row.of, row.price))
-            }
+            Event::PricesSet(rows) => rows.into_iter().for_each(|row| self.record_price(row)),
             Event::Published(items) => {
                 items.into_iter().for_each(|it| self.bulletin.post(it, self.day))
             }
@@ -93,6 +94,12 @@ impl Books {
                 self.closed_round = Some(Round::Second);
                 self.stage = self.stage.max(Stage::TradingClosed);
             }
+            Event::CombinationsFreed(all) => {
+                all.into_iter().try_for_each(|it| self.record_freeing(it))?
+            }
+            Event::Voided(rows) => self.record_void(rows)?,
+            Event::Commanded(..) => {}
+            Event::Undone(_) => return Err(Misfit::Undone),
             Event::Postponed(day) => self.postpone_to(day),
             Event::AdjustmentsAnnounced(all) => self.record_announcements(all),
             Event::LotsRecast(recasting) => self.record_recasting(recasting)?,
@@ -159,7 +166,7 @@ impl Books {
         Ok(books)
     }
 
-    fn account_mut(&mut self, id: AccountId) -> Result<&mut Account, Misfit> {
+    pub(crate) fn account_mut(&mut self, id: AccountId) -> Result<&mut Account, Misfit> {
         Arc::make_mut(&mut self.accounts).get_mut(&id).ok_or(Misfit::NoAccount(id))
     }
 
@@ -183,7 +190,7 @@ impl Books {
         Arc::make_mut(&mut self.accounts_by_holder).entry(id_number).or_default().push(id);
     }
 
-    fn record_combination(&mut self, new: Combination) -> Result<(), Misfit> {
+    pub(crate) fn record_combination(&mut self, new: Combination) -> Result<(), Misfit> {
         for ((account, series, side), lots) in
             self.combinations.set(new).iter().flat_map(Combination::ties)
         {
@@ -213,8 +220,7 @@ impl Books {
         // Each of these goes to a place of its own or into a sum, so their order does not matter.
         self.last_traded.extend(last_traded);
         for ((fcm, contract, side), premium) in premiums {
-            let product = self.products.get(contract.product).ok_or(Misfit::NoProduct(contract))?;
-            self.ledger_of(fcm, product.currency)?.move_premium(side, premium)?;
+            self.premium_ledger(fcm, contract)?.move_premium(side, premium)?;
         }
 
         let order = by_account(trades.iter().map(|booked| booked.trade.account));
@@ -239,7 +245,7 @@ impl Books {
         Ok(())
     }
 
-    fn record_moves(&mut self, moves: &[Move]) {
+    pub(crate) fn record_moves(&mut self, moves: &[Move]) {
         for moved in moves {
             let account = Arc::make_mut(&mut self.accounts).entry(moved.account).or_default();
             moved.write_into(account.position_mut(moved.series));
@@ -251,12 +257,12 @@ impl Books {
     fn record_payment(&mut self, payment: Payment) -> Result<(), Overflow> {
         let Payment { movement, kind } = payment;
         self.cash.payments.push(payment);
-        self.ledgers.entry(movement.purse).or_default().pay(kind, movement.amount)
+        self.ledger_for_a_row(movement.purse).pay(kind, movement.amount)
     }
 
     fn record_conversion(&mut self, conversion: Conversion) -> Result<(), Overflow> {
         for (purse, entering, leaving) in conversion.entries()? {
-            self.ledgers.entry(purse).or_default().convert(entering, leaving)?;
+            self.ledger_for_a_row(purse).convert(entering, leaving)?;
         }
         self.cash.conversions.push(conversion);
         let payer = Purse { member: conversion.order.member, currency: Currency::Twd };
@@ -265,6 +271,8 @@ impl Books {
     }
 
     fn record_valuations(&mut self, valuations: &[Valuation]) {
+        self.traces.valued_trades = self.trades.len();
+        self.traces.unvalued_prices = Some(Default::default());
         for ledger in self.ledgers.values_mut() {
             (ledger.gains, ledger.required, ledger.relief, ledger.portfolio) = Default::default();
         }
@@ -293,6 +301,16 @@ impl Books {
         }
         self.margined = margins;
         Ok(())
+    }
+
+    pub(crate) fn premium_ledger(
+        &mut self,
+        fcm: FcmId,
+        contract: Contract,
+    ) -> Result<&mut Ledger, Misfit> {
+        let product = self.products.get(contract.product).ok_or(Misfit::NoProduct(contract))?;
+        let member = self.member_of(fcm).ok_or(Misfit::NoFirm(fcm))?;
+        Ok(self.ledger_for_a_row(Purse { member, currency: product.currency }))
     }
 
     fn ledger_of(&mut self, fcm: FcmId, currency: Currency) -> Result<&mut Ledger, Misfit> {
@@ -334,9 +352,14 @@ impl Books {
             let carry = |(series, position): &(_, Position)| Some((*series, position.carried()?));
             account.positions = account.positions.iter().filter_map(carry).collect();
         }
-        for ledger in self.ledgers.values_mut() {
+        for (purse, ledger) in &mut self.ledgers {
+            let (paid_in, taken_out) = ledger.moved()?;
+            self.paid_in.entry(purse.currency).or_default().add(paid_in.minus(taken_out)?)?;
             *ledger = ledger.carried()?;
         }
+        let references =
+            self.cash.payments.iter().map(|it| (it.movement.purse.member, it.movement.reference));
+        self.previous_references = references.collect();
         self.delivery.carry(self.day, day);
         self.earlier_days.push(std::mem::replace(&mut self.day, day));
         self.earlier_days.drain(..self.earlier_days.len().saturating_sub(4));
@@ -346,7 +369,7 @@ impl Books {
         self.carried_values.clear();
         self.previous_prices = std::mem::take(&mut self.prices);
         self.previous_dues = std::mem::take(&mut self.dues);
-        (self.parameters, self.rounds) = Default::default();
+        (self.parameters, self.rounds, self.traces) = Default::default();
         (self.trades, self.last_traded, self.wrong_closes, self.cash) = Default::default();
         (self.adjustments, self.combination_changes, self.corrections) = Default::default();
         self.expired = self.expired.iter().copied().filter(|it| !self.is_long_past(*it)).collect();

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use twclear_margin::MarginTable;
 use twclear_margin::portfolio::Parameters;
 use twclear_market::{
-    AccountId, Calendar, Contract, Day, FcmId, IdNumber, MemberId, Money, Overflow, Price, Product,
-    ProductCode, Products, Round, Series,
+    AccountId, Calendar, Contract, Currency, Day, FcmId, IdNumber, MemberId, Money, Overflow,
+    Price, Product, ProductCode, Products, Reference, Round, Series,
 };
 
 use crate::bulletin::Bulletin;
@@ -19,6 +19,7 @@ use crate::funds::CashBook;
 use crate::party::Account;
 use crate::prices::Prices;
 use crate::results::RoundResults;
+use crate::voided::Traces;
 use crate::{
     Adjustment, BookedTrade, CombinationChange, ContractAdjustment, Correction, Firm, Holder,
     Ledger, Margins, Particulars, Position, PriceOf, Purse,
@@ -107,6 +108,11 @@ pub struct Books {
     /// As of the latest mark or round on any day.
     pub(crate) margined: Margins,
     pub(crate) rounds: RoundResults,
+    pub(crate) traces: Traces,
+    /// All that was paid in on earlier days, less all that was paid out.
+    pub(crate) paid_in: BTreeMap<Currency, Money>,
+    /// Those of the previous day's cash.
+    pub(crate) previous_references: BTreeSet<(MemberId, Reference)>,
 }
 
 impl Books {
@@ -149,6 +155,9 @@ impl Books {
             parameters: None,
             margined: Margins::default(),
             rounds: RoundResults::default(),
+            traces: Traces::default(),
+            paid_in: BTreeMap::new(),
+            previous_references: BTreeSet::new(),
         }
     }
 

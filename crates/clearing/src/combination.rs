@@ -130,7 +130,7 @@ impl Combinations {
         accounts.flat_map(|(_, own)| own.values())
     }
 
-    fn get(&self, account: AccountId, key: Key) -> Option<Combination> {
+    pub(crate) fn get(&self, account: AccountId, key: Key) -> Option<Combination> {
         self.by_account.get(&account)?.get(&key).copied()
     }
 
@@ -225,7 +225,10 @@ impl<'a> Draft<'a> {
 
     /// `None` if nothing has changed.
     pub(crate) fn into_event(self) -> Option<Event> {
-        (!self.changed.is_empty())
-            .then(|| Event::CombinationsSet(self.changed.into_values().collect()))
+        self.into_changes().map(Event::CombinationsSet)
+    }
+
+    pub(crate) fn into_changes(self) -> Option<Vec<Combination>> {
+        (!self.changed.is_empty()).then(|| self.changed.into_values().collect())
     }
 }

@@ -4,9 +4,11 @@
 //! one contains. So a released variant never changes: a new fact, or a new shape of an old one,
 //! is a new variant at the end.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 use twclear_margin::portfolio::Parameters;
 use twclear_margin::{Charge, Component};
 use twclear_market::{
@@ -19,7 +21,7 @@ use crate::former::FormerProduct;
 use crate::{
     BookedTrade, Combination, CombinationChange, ContractAdjustment, Conversion, DeliveryAccount,
     Fees, Firm, Gains, Levy, Margins, NewAccount, News, Payment, Position, Purse, Recasting,
-    Registration, RoundResult, Tax,
+    Registration, RoundResult, Tax, Voided,
 };
 
 /// A change to the books, with every amount that the rules worked out for it.
@@ -104,6 +106,15 @@ pub enum Event {
     AdjustmentsAnnounced(Vec<ContractAdjustment>),
     /// The lots that the day began with were put on new terms.
     LotsRecast(Recasting),
+    /// Trades split these combinations down to these lots, or their void made them again.
+    CombinationsFreed(Vec<Combination>),
+    /// Rows of today were taken out.
+    Voided(Voided),
+    /// The operator's command that gave this many events, just before this one. It changes nothing.
+    Commanded(String, u64),
+    /// This many events just before this one no longer count. It is for whoever reads the journal
+    /// to leave them out: the books cannot [apply](crate::Books::apply) it.
+    Undone(u64),
 }
 
 /// A row of the margin table.
@@ -118,7 +129,7 @@ pub struct MarginRow {
 }
 
 /// What a price is the price of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum PriceOf {
     /// A series' latest price, and in the end its settlement price (結算價).
@@ -127,6 +138,28 @@ pub enum PriceOf {
     Underlying(ProductCode),
     /// The final settlement price (最後結算價), which expires the contract today.
     Final(Contract),
+}
+
+impl PriceOf {
+    /// The code on the wire of what is priced.
+    pub(crate) fn product(self) -> ProductCode {
+        match self {
+            Self::Series(Series { contract, .. }) | Self::Final(contract) => contract.product,
+            Self::Underlying(product) => product,
+        }
+    }
+}
+
+impl fmt::Display for PriceOf {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&match self {
+            Self::Series(series) => tr!("the price of {series}", "「{series}」的價格"),
+            Self::Underlying(code) => tr!("the underlying of {code}", "「{code}」的標的價格"),
+            Self::Final(contract) => {
+                tr!("the final price of {contract}", "「{contract}」的最後結算價")
+            }
+        })
+    }
 }
 
 /// A price of today.

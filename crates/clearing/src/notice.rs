@@ -3,9 +3,12 @@
 use std::fmt;
 
 use twclear_language::tr;
-use twclear_market::{Adjusted, Contract, Day, Money, Price, ProductCode, Series};
+use twclear_market::{
+    AccountId, Adjusted, Contract, Currency, Day, MemberId, Money, Price, ProductCode, Reference,
+    Series, TradeId,
+};
 
-use crate::Purse;
+use crate::{PriceOf, Purse};
 
 /// Something that did not stop a command, but that its operator should know.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +81,38 @@ pub enum Notice {
         /// The ex-date.
         on: Day,
     },
+    /// In this many series the books' long and short lots, or their prices, do not match.
+    Unbalanced(usize),
+    /// In this many series, as many lots were bought as sold today, and at other prices.
+    PricedApart(usize),
+    /// Members' equity is this much more than all that was paid in, less all that was paid out.
+    Unexplained(Currency, Money),
+    /// A price is far from the last one.
+    FarPrice {
+        /// What is priced.
+        of: PriceOf,
+        /// The new price.
+        price: Price,
+        /// The last one.
+        last: Price,
+    },
+    /// So are this many more.
+    MoreFarPrices(usize),
+    /// This many trade ids, this one first, were already booked as from the other venue.
+    BookedAsAnotherKind(TradeId, usize),
+    /// A member's cash has a reference that it also had on the previous day.
+    SeenYesterday(MemberId, Reference),
+    /// The new day is not the calendar's next.
+    OffCalendar {
+        /// The new day.
+        day: Day,
+        /// The calendar's.
+        expected: Day,
+    },
+    /// An account's change to an exercise list has outlived its final price.
+    AmendmentStays(AccountId, Series),
+    /// Gains and margin still count rows that were voided.
+    StaleValuation,
 }
 
 impl fmt::Display for Notice {
@@ -152,6 +187,51 @@ impl fmt::Display for Notice {
             Self::Unadjusted { product, on } => formatter.write_str(&tr!(
                 "{product} is held and is on the same stock, but no row adjusts it on {on}",
                 "{product} 有部位且標的相同，但沒有 {on} 的契約調整資料"
+            )),
+            Self::Unbalanced(series) => formatter.write_str(&tr!(
+                "the books are one-sided: in {series} series the lots or prices of the long side \
+                 differ from those of the short, so gains and losses do not cancel",
+                "帳務不平衡：有 {series} 個序列買賣雙方的口數或價格不符，損益無法互抵"
+            )),
+            Self::PricedApart(series) => formatter.write_str(&tr!(
+                "in {series} series as many lots were bought as sold today, but at other prices; \
+                 the books do not balance",
+                "有 {series} 個序列本日買賣口數相同但價格不符，帳務不平衡"
+            )),
+            Self::Unexplained(currency, amount) => formatter.write_str(&tr!(
+                "members' equity differs by {currency} {amount} from all that was paid in and out: \
+                 an earlier day was settled one-sided",
+                "會員權益與歷來出入金相差 {currency} {amount}：先前有營業日在帳務不平衡時結帳"
+            )),
+            Self::FarPrice { of, price, last } => formatter.write_str(&tr!(
+                "{of} is {price} here, far from the last price of {last}",
+                "{of}為 {price}，與最近價格 {last} 相差甚大"
+            )),
+            Self::MoreFarPrices(count) => formatter.write_str(&tr!(
+                "{count} more prices are far from their last",
+                "另有 {count} 筆價格與最近價格相差甚大"
+            )),
+            Self::BookedAsAnotherKind(first, count) => formatter.write_str(&tr!(
+                "trade ids that are now booked both as trades and as eurex: {count}, such as {first}",
+                "有 {count} 個成交序號同時以 trades 及 eurex 入帳，例如 {first}"
+            )),
+            Self::SeenYesterday(member, reference) => formatter.write_str(&tr!(
+                "{member} also had the cash reference {reference} on the previous day",
+                "{member} 前一營業日也有參考編號為 {reference} 的出入金"
+            )),
+            Self::OffCalendar { day, expected } => formatter.write_str(&tr!(
+                "by the calendar the next business day is {expected}, not {day}; `host undo` takes \
+                 this back",
+                "依行事曆，次一營業日是 {expected} 而非 {day}；可用 `host undo` 復原"
+            )),
+            Self::AmendmentStays(account, series) => formatter.write_str(&tr!(
+                "the exercise request of {account} in {series} rests on that final price; it \
+                 stands if another comes today",
+                "{account} 對 {series} 的履約申請依據該最後結算價；本日重新匯入後申請仍然有效"
+            )),
+            Self::StaleValuation => formatter.write_str(&tr!(
+                "gains and margin still count these rows, until a mark has the prices that it needs",
+                "損益及保證金仍含這些資料，補齊價格並重新洗價後才會更新"
             )),
             Self::OneSided(series) => formatter.write_str(&tr!(
                 "in {series} series the lots bought today differ from the lots sold; the books do \

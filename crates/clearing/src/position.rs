@@ -146,6 +146,19 @@ impl Position {
         Ok(())
     }
 
+    /// The reverse of [`book`](Self::book). Requests may have left fewer closed lots and day trades
+    /// than the trade brought, so those stop at zero.
+    pub(crate) fn unbook(&mut self, booked: &BookedTrade) -> Result<(), Overflow> {
+        let mut alone = Self::default();
+        alone.book(booked)?;
+        let (lots, own) = (self.side_mut(booked.trade.side), alone.side(booked.trade.side));
+        (lots.traded, lots.eurex) = (lots.traded.above(own.traded), lots.eurex.above(own.eurex));
+        lots.day_trade = lots.day_trade.above(own.day_trade);
+        self.closed = self.closed.above(alone.closed);
+        self.net_cost = self.net_cost.minus(alone.net_cost)?;
+        Ok(())
+    }
+
     pub(crate) fn expire(&mut self) {
         for side in [Side::Buy, Side::Sell] {
             self.side_mut(side).expired = self.before_expiry(side);

@@ -22,12 +22,11 @@ impl Prices {
 
     /// Takes out the prices of a code that has passed to another contract.
     pub(crate) fn forget(&mut self, code: ProductCode) {
-        self.0.retain(|of, _| match of {
-            PriceOf::Series(Series { contract, .. }) | PriceOf::Final(contract) => {
-                contract.product != code
-            }
-            PriceOf::Underlying(product) => *product != code,
-        });
+        self.0.retain(|of, _| of.product() != code);
+    }
+
+    pub(crate) fn remove(&mut self, of: PriceOf) {
+        self.0.remove(&of);
     }
 
     /// The priced months of a future, nearest first.

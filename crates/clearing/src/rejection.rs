@@ -10,7 +10,8 @@ use twclear_market::{
     ProductCode, Rate, SecurityId, Series,
 };
 
-use crate::delivery::DeliveryCause;
+use crate::Request;
+use crate::delivery::{DeliveryCause, Serial};
 
 /// Why a whole command was rejected.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -83,6 +84,18 @@ pub enum Rejection {
         "{_0} 無法調整：同一標的已無可用的代號，請指定 new_code"
     ))]
     NoCodeLeft(ProductCode),
+    /// Rows of that kind are replaced or undone, and not voided.
+    #[error("{}", tr!(
+        "rows of this kind cannot be voided; import the right ones, or use `host undo`",
+        "這類資料不能註銷；請重新匯入正確資料，或使用 `host undo`"
+    ))]
+    NotVoidable,
+    /// Members' requests have used lots that a void would take out.
+    #[error("{}", list(_0, text!(
+        "nothing was voided, because these requests rest on the trades and must be reversed first",
+        "未註銷任何資料，下列申請動用了這些成交的部位，須先沖正"
+    )))]
+    RequestsRest(Vec<Request>),
 }
 
 fn list(items: &[impl std::fmt::Display], heading: Text) -> String {
@@ -461,4 +474,36 @@ pub enum Cause {
         "此代號是該商品本身或其他商品的代號"
     ))]
     CodeTaken,
+    #[error("{}", tr!(
+        "the other side of this trade is {_0} lots at {_1}, and the two must agree",
+        "這筆成交的另一方為 {_0} 口、價格 {_1}，買賣雙方必須一致"
+    ))]
+    SidesDisagree(Lots, Price),
+    #[error("{}", tr!(
+        "it is so far from the last price that the day's gains would not fit the messages",
+        "與最近價格相差過大，本日損益將超出電文欄位的長度"
+    ))]
+    Unsettleable,
+    #[error("{}", tr!("today's books have no such row", "本日帳上沒有這筆資料"))]
+    NotBooked,
+    #[error("{}", tr!(
+        "its round is already settled; `host undo` takes back the last step",
+        "所屬盤別已結帳；可用 `host undo` 復原上一個步驟"
+    ))]
+    RoundIsSettled,
+    #[error("{}", tr!(
+        "funds are already settled; `host undo` takes back the last step",
+        "款項已結帳；可用 `host undo` 復原上一個步驟"
+    ))]
+    FundsAreSettled,
+    #[error("{}", tr!("it was set aside, and has since been credited or returned", "這筆異常存入已經入帳或返還"))]
+    Remedied,
+    #[error("{}", match _0 {
+        Some(Serial(serial)) => tr!(
+            "the withdrawal or transfer with the serial {serial} rests on it",
+            "序號 {serial} 的提領或撥轉已動用這筆存入"
+        ),
+        None => tr!("it has already been used", "這筆存入已被動用"),
+    })]
+    AlreadyLeft(Option<Serial>),
 }

@@ -7,7 +7,7 @@ use twclear_language::{text, tr};
 use twclear_market::{AccountId, Currency, Money, Overflow, Series, Side};
 
 use crate::delivery::DeliveryBreach;
-use crate::{Books, Combination, GainAndLoss, Position};
+use crate::{Books, Combination, GainAndLoss, Notice, Position};
 
 /// An invariant that does not hold. The message of each variant is its description.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -71,6 +71,8 @@ pub enum Breach {
     Overflow(#[from] Overflow),
     #[error(transparent)]
     Delivery(DeliveryBreach),
+    #[error("{}", Notice::Unexplained(*_0, *_1))]
+    Unexplained(Currency, Money),
 }
 
 impl Books {
@@ -167,6 +169,9 @@ impl Books {
             gains: GainAndLoss,
             cash_unexplained: Money,
         }
+        let unexplained = self.unexplained()?.into_iter();
+        breaches
+            .extend(unexplained.map(|(currency, amount)| Breach::Unexplained(currency, amount)));
         let mut market = BTreeMap::<Currency, Sums>::new();
         for (purse, ledger) in &self.ledgers {
             let sums = market.entry(purse.currency).or_default();

@@ -68,18 +68,12 @@ pub(crate) fn call_members(
     let too_large = |overflow| HostError::from(Rejection::from(overflow));
     let enrolled = transaction.enrolments()?.into_iter();
     let enrolled: Vec<FcmId> = enrolled.filter_map(|it| it.member.as_str().parse().ok()).collect();
-    let (mut rows, mut notices) = (BTreeMap::<FcmId, Rows>::new(), Vec::new());
+    let mut rows = BTreeMap::<FcmId, Rows>::new();
     for member in books.members() {
         let funds = books.funds(member, Method::Portfolio).map_err(too_large)?;
-        let calls = funds.calls().map_err(too_large)?;
-        if calls.is_empty() {
+        if funds.calls().map_err(too_large)?.is_empty() {
             continue;
         }
-        notices.extend(
-            calls
-                .into_iter()
-                .map(|(currency, call)| Notice::Called(Purse { member, currency }, call)),
-        );
         // A head office is told of its own trading too. With nobody to tell, the call waits.
         let mut told: Vec<_> =
             enrolled.iter().copied().filter(|fcm| fcm.oversees(member.as_fcm())).collect();
@@ -96,6 +90,17 @@ pub(crate) fn call_members(
         for records in rows.messages(&header).map_err(too_large)? {
             transaction.broadcast(recipient, &records)?;
         }
+    }
+    calls_in(books).map_err(too_large)
+}
+
+/// Who is short of portfolio margin, and by how much.
+pub(crate) fn calls_in(books: &Books) -> Result<Vec<Notice>, Overflow> {
+    let mut notices = Vec::new();
+    for member in books.members() {
+        let calls = books.funds(member, Method::Portfolio)?.calls()?.into_iter();
+        notices
+            .extend(calls.map(|(currency, call)| Notice::Called(Purse { member, currency }, call)));
     }
     Ok(notices)
 }

@@ -14,6 +14,8 @@ const COMPRESSED: Format = Format(2);
 /// An entry within one page of the database is written no sooner for being shorter.
 const PLAIN_BYTES_MAX: usize = 4096;
 
+const MARK_BYTES_MAX: usize = 64;
+
 pub(crate) fn encode(event: &Event) -> Result<(Format, Vec<u8>), StoreError> {
     let plain = postcard::to_stdvec(event).map_err(|it| StoreError::Unavailable(it.into()))?;
     if plain.len() <= PLAIN_BYTES_MAX {
@@ -24,6 +26,11 @@ pub(crate) fn encode(event: &Event) -> Result<(Format, Vec<u8>), StoreError> {
 
 pub(crate) fn decode(entry: Blob<'_>) -> Result<Event, StoreError> {
     Plain::of(entry)?.event()
+}
+
+/// The event, if the entry may be one that speaks of other entries. Those are short.
+pub(crate) fn mark(entry: Blob<'_>) -> Option<Event> {
+    (entry.format == PLAIN && entry.body.len() <= MARK_BYTES_MAX).then(|| decode(entry).ok())?
 }
 
 /// An entry that is not compressed, or no longer.

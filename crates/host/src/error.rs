@@ -97,6 +97,19 @@ pub enum HostError {
         "此步驟是要對 {_0} 執行，但營業日是 {_1}；未執行任何動作"
     ))]
     AnotherDay(Day, Day),
+    /// Files of rows to void have faults, all of which are listed.
+    #[error("{}", tr!("{_0}\nnothing was voided", "{_0}\n未註銷任何資料"))]
+    NotVoided(Problems),
+    /// The journal has no command that could be taken back.
+    #[error("{}", tr!("there is no import, void or step to take back", "沒有可復原的匯入、註銷或步驟"))]
+    NothingToUndo,
+    /// A request has followed this command.
+    #[error("{}", tr!(
+        "`{_0}` cannot be taken back, because a member has changed the books since; `host void` \
+         takes out single rows",
+        "無法復原 `{_0}`：其後已有會員的申請異動帳務；可用 `host void` 註銷個別資料"
+    ))]
+    ChangedSince(String),
 }
 
 impl HostError {

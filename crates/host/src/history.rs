@@ -6,7 +6,7 @@ use twclear_clearing::{Books, Event};
 use twclear_market::{Currency, Day, Money, Overflow};
 use twclear_store::{Blob, Sequence, StoreError};
 
-use crate::entry::Plain;
+use crate::entry::{self, Plain};
 use crate::replica::Replica;
 use crate::{HostError, House};
 
@@ -44,18 +44,29 @@ impl House {
         Ok(self.replica.last())
     }
 
-    /// The entry after which the journal starts. A day that has ended changes only when this does,
-    /// which is by a [restore](Self::restore_from).
+    /// The entry after which the journal starts. That changes by a [restore](Self::restore_from).
     pub fn origin(&mut self) -> Result<Sequence, HostError> {
         Ok(self.store.read()?.origin()?)
+    }
+
+    /// A day that has ended changes only when this does: by a restore, or by the undoing of a step.
+    #[doc(hidden)]
+    pub fn edition_of_the_past(&mut self) -> Result<Sequence, HostError> {
+        let transaction = self.store.read()?;
+        Ok(transaction.origin()?.max(transaction.snapshot(|it| it.sequence)?.unwrap_or_default()))
     }
 
     /// Up to `most` of the days before today, the latest first. It reads the journal backwards,
     /// only as far as those days go, and does not need the books.
     pub fn past_days(&mut self, most: usize) -> Result<Vec<PastDay>, HostError> {
         let (mut days, mut sums, mut is_today) = (Vec::new(), Sums::default(), true);
+        let mut cancelled = 0;
         self.store.read()?.entries_backwards(|entry| {
-            if let Some(day) = sums.count(entry)? {
+            if cancelled > 0 {
+                cancelled -= 1;
+            } else if let Some(Event::Undone(entries)) = entry::mark(entry) {
+                cancelled = entries;
+            } else if let Some(day) = sums.count(entry)? {
                 let Sums { trade_sides, adjustments, twd_margin, twd_fees, .. } =
                     std::mem::take(&mut sums);
                 let twd_margin = twd_margin.unwrap_or_default();

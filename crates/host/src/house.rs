@@ -3,15 +3,15 @@
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Step};
+use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Rejection, Step};
 use twclear_market::{Day, TimeOfDay};
 
 use twclear_store::{PostgresUrl, Sequence, Store, StoreError, Transaction};
 
-use crate::HostError;
-use crate::calls::call_members;
+use crate::calls::{call_members, calls_in};
 use crate::folder::{Folder, KeySlot, TURNOVER_WAIT};
 use crate::replica::Replica;
+use crate::{HostError, Preview, effects};
 
 /// A host's folder, opened. What a method does is on disk, and visible to members, when it returns.
 pub struct House {
@@ -34,6 +34,8 @@ pub struct Audit {
 pub(crate) struct Change<'a> {
     transaction: Transaction<'a>,
     replica: &'a mut Replica,
+    /// How many events [`execute`](Self::execute) has recorded.
+    recorded: usize,
 }
 
 impl Change<'_> {
@@ -44,8 +46,15 @@ impl Change<'_> {
     /// Decides a command and records its events. The decision comes back without them.
     pub(crate) fn execute(&mut self, command: Command) -> Result<Decision, HostError> {
         let mut decision = self.books()?.decide(command)?;
+        self.recorded += decision.events.len();
         self.replica.record(&self.transaction, std::mem::take(&mut decision.events))?;
         Ok(decision)
+    }
+
+    /// Commits all that was executed as one command of the operator's.
+    pub(crate) fn commit_as(self, command: &str) -> Result<(), HostError> {
+        self.replica.record(&self.transaction, signature(command, self.recorded))?;
+        self.commit()
     }
 
     pub(crate) fn commit(self) -> Result<(), HostError> {
@@ -94,7 +103,7 @@ impl House {
         if !self.books()?.lacks_listing() {
             return Ok(Vec::new());
         }
-        Ok(self.carry_out(|books| Ok(books.take_listing()), |_, _| Ok(()))?.0.notices)
+        Ok(self.carry_out(None, |books| Ok(books.take_listing()), |_, _| Ok(()))?.0.notices)
     }
 
     /// Runs a step of the day, after any earlier one that is still due. A step that has already
@@ -109,17 +118,35 @@ impl House {
         self.run_step(step, Some(day))
     }
 
+    /// What [`step`](Self::step) would do. It changes nothing, and calls nobody.
+    pub fn preview_step(&mut self, step: Step) -> Result<Preview, HostError> {
+        let books = self.books()?;
+        let Decision { events, mut notices, .. } = books.take_listing();
+        let before = books.after(&events).map_err(Rejection::from)?;
+        let decision = before.decide(Command::Step(step))?;
+        let books = before.after(&decision.events).map_err(Rejection::from)?;
+        notices.extend(decision.notices);
+        if step == Step::Mark {
+            notices.extend(calls_in(&books).map_err(Rejection::from)?);
+        }
+        Ok(Preview { effects: effects::of(&before, &decision.events), notices, books })
+    }
+
     fn run_step(&mut self, step: Step, on: Option<Day>) -> Result<Vec<Notice>, HostError> {
         let mut notices = self.update_products()?;
         let decide = |books: &Books| match on.filter(|day| *day != books.day()) {
             Some(meant) => Err(HostError::AnotherDay(meant, books.day())),
             None => Ok(books.decide(Command::Step(step))?),
         };
-        let (decision, (day, calls)) = self.carry_out(decide, |books, transaction| {
-            let time = TimeOfDay::at_unix_seconds(unix_seconds());
-            let calls = (step == Step::Mark).then(|| call_members(books, transaction, time));
-            Ok((books.day(), calls.transpose()?))
-        })?;
+        let (decision, (day, calls)) = self.carry_out(
+            Some(&format!("step {}", step.name())),
+            decide,
+            |books, transaction| {
+                let time = TimeOfDay::at_unix_seconds(unix_seconds());
+                let calls = (step == Step::Mark).then(|| call_members(books, transaction, time));
+                Ok((books.day(), calls.transpose()?))
+            },
+        )?;
         notices.extend(decision.notices.into_iter().chain(calls.into_iter().flatten()));
         if step.changes_the_day() {
             self.await_turnover(|served| served >= day.number());
@@ -147,7 +174,7 @@ impl House {
     /// Turns the check of new account numbers' digits on or off, for 0305 and for imports.
     pub fn check_account_digits(&mut self, on: bool) -> Result<(), HostError> {
         let decide = |books: &Books| Ok(books.decide(Command::CheckAccountDigits(on))?);
-        self.carry_out(decide, |_, _| Ok(())).map(drop)
+        self.carry_out(Some("set check-digits"), decide, |_, _| Ok(())).map(drop)
     }
 
     /// Checks the database's pages and every checksum, that the whole journal gives the same books
@@ -176,21 +203,27 @@ impl House {
     }
 
     /// Records a decision, which comes back without its events, and runs `then` on the changed
-    /// books within the same transaction.
+    /// books within the same transaction. With the name of its `command` it can be undone.
     ///
     /// Members wait only while the events are written: they are worked out before the store is
     /// locked. If the books have changed meanwhile they are worked out again, with the lock held.
     pub(crate) fn carry_out<T>(
         &mut self,
+        command: Option<&str>,
         decide: impl Fn(&Books) -> Result<Decision, HostError>,
         then: impl FnOnce(&Books, &Transaction<'_>) -> Result<T, HostError>,
     ) -> Result<(Decision, T), HostError> {
+        let decide = |books: &Books| {
+            let mut decision = decide(books)?;
+            decision.events.extend(command.and_then(|it| signature(it, decision.events.len())));
+            Ok::<_, HostError>(decision)
+        };
         let mut decision = decide(self.books()?)?;
         let staged = self.replica.stage(std::mem::take(&mut decision.events))?;
         let transaction = self.store.write_at_length()?;
         let change = if transaction.last_entry()? == self.replica.last() {
             self.replica.write(&transaction, staged)?;
-            Change { transaction, replica: &mut self.replica }
+            Change { transaction, replica: &mut self.replica, recorded: 0 }
         } else {
             drop((transaction, staged));
             let change = self.change()?;
@@ -207,8 +240,14 @@ impl House {
         self.books()?;
         let transaction = self.store.write_at_length()?;
         self.replica.catch_up(&transaction)?;
-        Ok(Change { transaction, replica: &mut self.replica })
+        Ok(Change { transaction, replica: &mut self.replica, recorded: 0 })
     }
+}
+
+/// What follows the events of an operator's command, so that [`House::undo`] finds them.
+fn signature(command: &str, events: usize) -> Option<Event> {
+    let events = u64::try_from(events).ok().filter(|events| *events > 0)?;
+    Some(Event::Commanded(command.to_owned(), events))
 }
 
 pub(crate) fn unix_seconds() -> u64 {

@@ -26,6 +26,7 @@
 mod answer;
 mod calls;
 mod copies;
+mod effects;
 mod enrolment;
 mod entry;
 mod error;
@@ -36,7 +37,9 @@ mod import;
 mod replay;
 mod replica;
 mod server;
+mod undo;
 
+pub use effects::Preview;
 pub use enrolment::Rollover;
 pub use error::HostError;
 pub use history::PastDay;
@@ -50,3 +53,4 @@ pub use replay::{ReplayOptions, ReplayReport};
 pub use server::{Activity, Monitor, Quota, ServeOptions, Server, SignedOn, Tally, serve};
 pub use twclear_clearing::Step;
 pub use twclear_store::{BadUrl, Enrolment, PostgresUrl, Standing};
+pub use undo::Undone;

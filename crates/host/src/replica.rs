@@ -9,7 +9,7 @@ use crate::entry;
 
 /// [`Books`] in postcard. A snapshot only saves time: one of another format is passed over, and the
 /// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
-const SNAPSHOT_FORMAT: Format = Format(3);
+const SNAPSHOT_FORMAT: Format = Format(4);
 
 #[derive(Default)]
 pub(crate) struct Replica {
@@ -20,6 +20,8 @@ pub(crate) struct Replica {
     trades: Vec<BookedTrade>,
     /// The books hold something that the journal may not, and are read again before the next use.
     in_doubt: bool,
+    /// The snapshot holds something that was undone, and so was passed over.
+    outdates_snapshot: bool,
 }
 
 /// An event that is in the books, and has still to be journalled.
@@ -35,7 +37,7 @@ impl Replica {
     /// The books as the whole journal gives them, without the snapshot.
     pub(crate) fn rebuilt(transaction: &Transaction<'_>) -> Result<Self, StoreError> {
         let mut replica = Self::default();
-        replica.read_tail(transaction)?;
+        replica.read_standing(transaction, 0, |_| false)?;
         Ok(replica)
     }
 
@@ -45,29 +47,40 @@ impl Replica {
         day: Day,
     ) -> Result<Option<Books>, StoreError> {
         let mut replica = Self::default();
-        // The visit is ended by an error, and `None` is that of having arrived.
-        let ended =
-            transaction.entries_after(Sequence::default(), |entry| match entry::decode(entry)? {
-                Event::DayStarted(next) if next > day => Err(None),
-                event => Ok(replica.apply(entry.sequence, event)?),
-            });
-        match ended {
-            Ok(()) => Ok(None),
-            Err(None) => Ok(replica.books.filter(|books| books.day() == day)),
-            Err(Some(error)) => Err(error),
-        }
+        let ends_it = |event: &Event| matches!(event, Event::DayStarted(next) if *next > day);
+        let has_ended = !replica.read_standing(transaction, 0, ends_it)?;
+        Ok(replica.books.filter(|books| has_ended && books.day() == day))
     }
 
-    /// Reads what others have written since the last call, or all anew after a restore.
+    /// The books without the journal's last `entries`.
+    pub(crate) fn without_last(
+        transaction: &Transaction<'_>,
+        entries: u64,
+    ) -> Result<Self, StoreError> {
+        let mut replica = Self::at_snapshot(transaction)?;
+        if !replica.read_standing(transaction, entries, |_| false)? {
+            replica = Self { outdates_snapshot: true, ..Self::default() };
+            replica.read_standing(transaction, entries, |_| false)?;
+        }
+        Ok(replica)
+    }
+
+    fn at_snapshot(transaction: &Transaction<'_>) -> Result<Self, StoreError> {
+        let snapshot = transaction.snapshot(read_snapshot)?.transpose()?.flatten();
+        let (last, books) = snapshot.unzip();
+        Ok(Self { last: last.unwrap_or_default(), books, ..Self::default() })
+    }
+
+    /// Reads what others have written since the last call, or all anew after a restore or an undo.
     pub(crate) fn catch_up(&mut self, transaction: &Transaction<'_>) -> Result<&Books, StoreError> {
         if self.in_doubt || self.books.is_none() || self.last <= transaction.origin()? {
             *self = Self::default();
-            let snapshot = transaction.snapshot(read_snapshot)?.transpose()?.flatten();
-            if let Some((last, books)) = snapshot {
-                (self.last, self.books) = (last, Some(books));
-            }
+            *self = Self::at_snapshot(transaction)?;
         }
-        self.read_tail(transaction)?;
+        if !self.read_tail(transaction, |_| true, |event| matches!(event, Event::Undone(_)))? {
+            *self = Self::default();
+            *self = Self::without_last(transaction, 0)?;
+        }
         self.books()
     }
 
@@ -80,13 +93,59 @@ impl Replica {
         self.last
     }
 
-    fn read_tail(&mut self, transaction: &Transaction<'_>) -> Result<(), StoreError> {
+    /// Reads on, less the entries that were undone and the last `entries`. False if it `stops` at
+    /// an event, or if something was undone that the books have already seen.
+    fn read_standing(
+        &mut self,
+        transaction: &Transaction<'_>,
+        entries: u64,
+        stops: impl Fn(&Event) -> bool,
+    ) -> Result<bool, StoreError> {
+        let (mut count, mut cancelled) = (0_u64, Vec::new());
+        transaction.entries_after(self.last, |blob| {
+            count += 1;
+            if let Some(Event::Undone(entries)) = entry::mark(blob) {
+                cancelled.push((entries.saturating_add(1), count));
+            }
+            Ok::<_, StoreError>(())
+        })?;
+        cancelled.push((entries, count));
+        let range = |(length, end): (u64, u64)| Some(end.checked_sub(length)?..end);
+        match cancelled.into_iter().map(range).collect::<Option<Vec<_>>>() {
+            Some(gone) => {
+                self.read_tail(transaction, |nth| !gone.iter().any(|it| it.contains(&nth)), stops)
+            }
+            None if self.books.is_none() => Err(unfit(self.last, "more was undone than there is")),
+            None => Ok(false),
+        }
+    }
+
+    /// Applies each later entry that `stands`, by its place from 0. False if it `stops` at an event.
+    fn read_tail(
+        &mut self,
+        transaction: &Transaction<'_>,
+        stands: impl Fn(u64) -> bool,
+        stops: impl Fn(&Event) -> bool,
+    ) -> Result<bool, StoreError> {
         self.in_doubt = true;
-        transaction
-            .entries_after(self.last, |entry| self.apply(entry.sequence, entry::decode(entry)?))?;
+        let mut places = 0..;
+        // The visit is ended by an error, and `None` is that of having stopped.
+        let ended = transaction.entries_after(self.last, |blob| {
+            if !places.next().is_some_and(&stands) {
+                self.last = blob.sequence;
+                return Ok(());
+            }
+            match entry::decode(blob)? {
+                event if stops(&event) => Err(None),
+                event => Ok(self.apply(blob.sequence, event)?),
+            }
+        });
+        if let Err(Some(error)) = ended {
+            return Err(error);
+        }
         self.apply_trades()?;
-        self.in_doubt = false;
-        Ok(())
+        self.in_doubt = ended.is_err();
+        Ok(ended.is_ok())
     }
 
     fn apply(&mut self, sequence: Sequence, event: Event) -> Result<(), StoreError> {
@@ -126,7 +185,6 @@ impl Replica {
         &mut self,
         events: impl IntoIterator<Item = Event>,
     ) -> Result<Vec<Staged>, StoreError> {
-        let unwritable = |error: postcard::Error| StoreError::Unavailable(error.into());
         let mut staged = Vec::new();
         for event in events {
             self.in_doubt = true;
@@ -156,11 +214,32 @@ impl Replica {
         Ok(())
     }
 
+    /// Journals that the last `entries` no longer count, which these books are already without.
+    pub(crate) fn record_undo(
+        &mut self,
+        transaction: &Transaction<'_>,
+        entries: u64,
+        changes_the_day: bool,
+    ) -> Result<(), StoreError> {
+        self.in_doubt = true;
+        let (format, body) = entry::encode(&Event::Undone(entries))?;
+        self.last = transaction.append(self.last, format, &body)?;
+        if changes_the_day || self.outdates_snapshot {
+            let snapshot = postcard::to_stdvec(self.books()?).map_err(unwritable)?;
+            transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &snapshot)?;
+        }
+        if changes_the_day { transaction.forget_requests() } else { Ok(()) }
+    }
+
     pub(crate) fn commit(&mut self, transaction: Transaction<'_>) -> Result<(), StoreError> {
         transaction.commit()?;
         self.in_doubt = false;
         Ok(())
     }
+}
+
+fn unwritable(error: postcard::Error) -> StoreError {
+    StoreError::Unavailable(error.into())
 }
 
 fn unfit(sequence: Sequence, cause: impl std::fmt::Display) -> StoreError {

@@ -1,7 +1,9 @@
 //! Running one script against a host of its own.
 
+use std::path::Path;
+
 use twclear_clearing::Breach;
-use twclear_host::{HostError, ImportKind, ImportOptions, Skip, Step};
+use twclear_host::{HostError, House, ImportOptions, ImportReport, Skip, Step};
 use twclear_messages::{RequestHeader, Role, Transaction};
 use twclear_mts::MemberCode;
 
@@ -140,8 +142,14 @@ impl Player<'_> {
             Operation::Import { kind, source, check_digits, dates } => {
                 let mut options = ImportOptions::default();
                 (options.check_digits, options.dates) = (*check_digits, *dates);
-                self.import(place, *kind, source, options)?
+                self.import(place, source, |house, file| house.import(*kind, &[file], options))?
             }
+            Operation::Void { kind, source, dates } => {
+                let mut options = ImportOptions::default();
+                options.dates = *dates;
+                self.import(place, source, |house, file| house.void(*kind, &[file], options))?
+            }
+            Operation::Undo => self.undo(place)?,
         };
         let faults = match rejection {
             None => objections,
@@ -171,18 +179,29 @@ impl Player<'_> {
         }
     }
 
+    fn undo(&mut self, place: &Place) -> Result<Vec<Fault>, Trouble> {
+        let today = self.stage.house.books()?.day();
+        match self.stage.house.undo() {
+            Ok(undone) if undone.day != today => self.stage.lines.end_day().map(|()| Vec::new()),
+            Ok(_) => Ok(Vec::new()),
+            Err(cause @ (HostError::NothingToUndo | HostError::ChangedSince(_))) => {
+                Ok(vec![place.fault(cause)])
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
     fn import(
         &mut self,
         place: &Place,
-        kind: ImportKind,
         source: &Source,
-        options: ImportOptions<'_>,
+        read: impl FnOnce(&mut House, &Path) -> Result<ImportReport, HostError>,
     ) -> Result<Vec<Fault>, Trouble> {
         let (path, lines) = match source {
             Source::File(path) => (path.clone(), None),
             Source::Inline(lines) => (self.stage.save(lines.iter().map(|it| &it.1))?, Some(lines)),
         };
-        Ok(match (self.stage.house.import(kind, &[&path], options), lines) {
+        Ok(match (read(&mut self.stage.house, &path), lines) {
             (Ok(_), None) => Vec::new(),
             // What a download may hold to spare is, in a table written for the purpose, a slip.
             (Ok(report), Some(_)) => {
@@ -193,19 +212,21 @@ impl Player<'_> {
                 let skipped = skipped.map(|(why, count)| format!("skipped {count} rows {why}"));
                 unread.chain(skipped).map(|cause| place.fault(cause)).collect()
             }
-            (Err(HostError::Problems(problems)), None) => {
+            (Err(HostError::Problems(problems) | HostError::NotVoided(problems)), None) => {
                 problems.iter().map(|problem| place.fault(problem)).collect()
             }
-            (Err(HostError::Problems(problems)), Some(lines)) => (problems.iter())
-                .map(|problem| {
-                    let line =
-                        problem.line().and_then(|it| lines.get((it as usize).checked_sub(1)?));
-                    let cell = problem.column().zip(problem.value());
-                    let cell = cell.map(|(column, value)| format!("{column}, {value:?}: "));
-                    let cause = format!("{}{}", cell.unwrap_or_default(), problem.cause());
-                    line.map_or(place, |(place, _)| place).fault(cause)
-                })
-                .collect(),
+            (Err(HostError::Problems(problems) | HostError::NotVoided(problems)), Some(lines)) => {
+                (problems.iter())
+                    .map(|problem| {
+                        let line =
+                            problem.line().and_then(|it| lines.get((it as usize).checked_sub(1)?));
+                        let cell = problem.column().zip(problem.value());
+                        let cell = cell.map(|(column, value)| format!("{column}, {value:?}: "));
+                        let cause = format!("{}{}", cell.unwrap_or_default(), problem.cause());
+                        line.map_or(place, |(place, _)| place).fault(cause)
+                    })
+                    .collect()
+            }
             (Err(HostError::Rejected(cause)), _) => vec![place.fault(cause)],
             (Err(error), _) => return Err(error.into()),
         })

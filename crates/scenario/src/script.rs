@@ -36,7 +36,9 @@ pub(crate) enum Action {
 #[derive(Debug)]
 pub(crate) enum Operation {
     Import { kind: ImportKind, source: Source, check_digits: bool, dates: Dates },
+    Void { kind: ImportKind, source: Source, dates: Dates },
     Step(Step),
+    Undo,
 }
 
 #[derive(Debug)]

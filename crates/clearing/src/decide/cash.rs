@@ -6,8 +6,8 @@ use twclear_market::{Currency, Money, Overflow};
 
 use super::{Fault, Seen, Sifting};
 use crate::{
-    Books, CashMovement, Cause, Decision, Event, Field, Ledger, Method, Payment, PaymentKind,
-    Purse, Rejection, Stage,
+    Books, CashMovement, Cause, Decision, Event, Field, Ledger, Method, Notice, Payment,
+    PaymentKind, Purse, Rejection, Stage,
 };
 
 impl Books {
@@ -31,10 +31,18 @@ impl Books {
         if is_late {
             return Err(Rejection::FundsSettled(self.day));
         }
-        sifting.decide(|payments| match payments.iter().all(|it| it.kind == PaymentKind::Plain) {
+        let repeated =
+            sifting.new.iter().map(key).filter(|it| self.previous_references.contains(it));
+        let notices =
+            repeated.map(|(member, reference)| Notice::SeenYesterday(member, reference)).collect();
+        let event = |payments: Vec<Payment>| match payments
+            .iter()
+            .all(|it| it.kind == PaymentKind::Plain)
+        {
             true => Event::CashMoved(payments.iter().map(|it| it.movement).collect()),
             false => Event::PaymentsMade(payments),
-        })
+        };
+        Ok(Decision { notices, ..sifting.decide(event)? })
     }
 
     /// Makes the payment in `ledgers`, which hold what the command's earlier rows did.

@@ -19,6 +19,7 @@ mod register;
 mod steps;
 mod terms;
 mod trades;
+mod void;
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -63,7 +64,12 @@ impl Books {
             Command::SetParameters(parameters) => self.set_parameters(parameters),
             Command::BookTrades(trades) => self.book_trades(&trades),
             Command::AdjustContracts(rows) => self.announce(rows),
-            Command::Step(step) => self.run(step),
+            Command::Void(command) => self.void(*command),
+            Command::Step(step) => {
+                let mut decision = self.run(step)?;
+                decision.notices.extend(self.warnings());
+                Ok(decision)
+            }
             Command::Delivery(command) => self.decide_delivery(command),
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use twclear_market::Day;
 
-use crate::{Books, ContractAdjustment, Decision, Event, Rejection, Stage};
+use crate::{Books, ContractAdjustment, Decision, Event, Notice, Rejection, Stage};
 
 impl Books {
     /// That day or, without one, the next on which the exchange is open.
@@ -37,6 +37,8 @@ impl Books {
         day: Day,
         mut done: Vec<ContractAdjustment>,
     ) -> Result<Decision, Rejection> {
+        let expected = self.later_day(None)?;
+        decision.notices.extend((day != expected).then_some(Notice::OffCalendar { day, expected }));
         let mut due = BTreeMap::<Day, Vec<_>>::new();
         for row in
             self.announced.values().filter(|it| self.day < it.effective && it.effective <= day)

@@ -20,13 +20,15 @@ impl Books {
             }
             self.check_price(row, &held).map(|()| Some(row))
         });
-        let notices = sifting.new.iter().filter_map(|row| self.early_expiry(row.of)).collect();
+        let mut notices = self.far_prices(sifting.new.iter().map(|row| (row.of, row.price)));
+        notices.extend(sifting.new.iter().filter_map(|row| self.early_expiry(row.of)));
         Ok(Decision { notices, ..sifting.decide(Event::PricesSet)? })
     }
 
     fn early_expiry(&self, of: PriceOf) -> Option<Notice> {
         let PriceOf::Final(contract) = of else { return None };
-        let last_day = self.last_day(self.products.get(contract.product)?, contract)?;
+        let ending = self.products.get(contract.product)?.ending(contract, &self.calendar)?;
+        let last_day = if ending.is_certain { ending.settlement } else { ending.last_trading };
         (last_day > self.day).then_some(Notice::Early { contract, last_day })
     }
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use twclear_market::{
-    AccountId, AccountNumber, Identity, Lots, Money, Product, Round, Series, Side, TimeOfDay,
-    TradeId,
+    AccountId, AccountNumber, FcmId, Identity, Lots, Money, Product, Round, Series, Side,
+    TimeOfDay, TradeId,
 };
 
 use super::prices::lot_value;
@@ -14,13 +14,13 @@ use super::{Fault, Sifting};
 use crate::combination::Draft;
 use crate::trade::{by_account, fetch};
 use crate::{
-    BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position, Purse,
-    Rejection, Trade, Venue,
+    BookedTrade, Books, Cause, Decision, Event, Field, Ledger, Notice, OpenClose, Position,
+    PriceOf, Purse, Rejection, Trade, Venue,
 };
 
 /// A trade, as the key that tells it from the day's others. Both sides of a trade may share an id,
 /// and so may the legs of a spread.
-struct Identified<'a>(&'a Trade);
+pub(super) struct Identified<'a>(pub(super) &'a Trade);
 
 impl Identified<'_> {
     fn key(&self) -> (TradeId, Side, Series, Venue) {
@@ -49,6 +49,10 @@ struct Intake<'a> {
     /// Today's trades so far, each with whether it was booked before this command.
     known: FxHashMap<Identified<'a>, bool>,
     products: FxHashMap<Series, &'a Product>,
+    /// What a lot of each future is worth at its last price.
+    lot_values: FxHashMap<Series, Option<Money>>,
+    /// How far each firm's wildly priced purchases, and its sales, are from that, in cents.
+    gaps: FxHashMap<(FcmId, bool), i128>,
     notices: BTreeSet<Notice>,
 }
 
@@ -101,12 +105,12 @@ impl Books {
         drop(rows);
         sifting.faults.sort_by_key(|fault| fault.row);
 
-        let one_sided = one_sided_series(self.trades.iter().chain(&sifting.new));
-        let notices =
-            notices.into_iter().chain((one_sided > 0).then_some(Notice::OneSided(one_sided)));
+        let notices = notices.into_iter().chain(self.slips_in(&sifting.new));
         let mut decision =
             Decision { notices: notices.collect(), ..sifting.decide(Event::TradesBooked)? };
-        decision.events.splice(..0, booking.combinations.into_event());
+        decision
+            .events
+            .splice(..0, booking.combinations.into_changes().map(Event::CombinationsFreed));
         Ok(decision)
     }
 }
@@ -152,7 +156,8 @@ impl<'a> Intake<'a> {
         let mut known = FxHashMap::default();
         known.reserve(books.trades.len() + rows);
         known.extend(books.trades.iter().map(|booked| (Identified(&booked.trade), true)));
-        Self { books, known, products: FxHashMap::default(), notices: BTreeSet::new() }
+        let (products, lot_values, gaps, notices) = Default::default();
+        Self { books, known, products, lot_values, gaps, notices }
     }
 
     /// `None` for a trade that is known already.
@@ -166,12 +171,43 @@ impl<'a> Intake<'a> {
             }
             Entry::Vacant(place) => place.insert(false),
         };
+        let opposite = Trade { side: trade.side.opposite(), ..*trade };
+        if let Some((Identified(other), _)) = self.known.get_key_value(&Identified(&opposite)) {
+            let cause = Cause::SidesDisagree(other.lots, other.price);
+            Field::Lots.require(other.lots == trade.lots, trade.lots, cause)?;
+            Field::Price.require(other.price == trade.price, trade.price, cause)?;
+        }
         let product = self.tradable(trade.series)?;
         if product.expiry.settles_later() {
             self.check_still_trades(trade, product)?;
         }
         let value = value_of(trade, product)?;
+        self.check_gain(trade, product, value)?;
         Ok(Some(BookedTrade { trade: *trade, value, closed: Lots::ZERO }))
+    }
+
+    /// Futures so far from their last price that no round could show their gain are refused now.
+    fn check_gain(&mut self, trade: &Trade, product: &Product, value: Money) -> Result<(), Fault> {
+        if trade.series.strike.is_some() {
+            return Ok(());
+        }
+        let last = || self.books.last_price(PriceOf::Series(trade.series));
+        let last =
+            *self.lot_values.entry(trade.series).or_insert_with(|| product.lot_value(last()?).ok());
+        let Some(Ok(at_last)) = last.map(|each| each.for_each(trade.lots)) else { return Ok(()) };
+        let gap = i128::from(at_last.scaled().abs_diff(value.scaled()));
+        // Only a price that is out by more than itself counts, so a busy day never adds up to it.
+        if gap <= at_last.min(value).scaled().into() {
+            return Ok(());
+        }
+        let sum = self.gaps.entry((trade.account.fcm, trade.side == Side::Buy)).or_default();
+        *sum += gap;
+        // A minus sign takes the place of a digit.
+        Field::Price.require(
+            *sum <= (Money::WIRE_MAX.scaled() / 10).into(),
+            trade.price,
+            Cause::Unsettleable,
+        )
     }
 
     /// The night after a contract's last trading day belongs to the day of its final price. A time
@@ -230,19 +266,11 @@ fn value_of(trade: &Trade, product: &Product) -> Result<Money, Fault> {
 }
 
 /// The lots that the trade closes on each side of the position.
-fn lots_closed(position: &Position, trade: &Trade) -> Lots {
+pub(super) fn lots_closed(position: &Position, trade: &Trade) -> Lots {
     let against = position.balance(trade.side.opposite());
     match (trade.series.strike, trade.open_close) {
         (Some(_), OpenClose::Open) => Lots::ZERO,
         (Some(_), OpenClose::Close) => against.min(trade.lots),
         _ => position.balance(trade.side).plus(trade.lots).map_or(against, |own| own.min(against)),
     }
-}
-
-fn one_sided_series<'a>(trades: impl Iterator<Item = &'a BookedTrade>) -> usize {
-    let mut net = FxHashMap::<Series, i64>::default();
-    for BookedTrade { trade, .. } in trades {
-        *net.entry(trade.series).or_default() += trade.side.signed(trade.lots);
-    }
-    net.values().filter(|net| **net != 0).count()
 }

@@ -142,6 +142,11 @@ impl Balance {
         *self.0.entry(flow).or_default() += quantity;
     }
 
+    pub(crate) fn unpost(&mut self, flow: Flow, quantity: Quantity) {
+        self.post(flow, -quantity);
+        self.0.retain(|_, moved| !moved.is_zero());
+    }
+
     pub(crate) fn is_sound(&self) -> bool {
         self.0.values().chain([&self.held()]).all(|it| *it >= Quantity::ZERO)
     }

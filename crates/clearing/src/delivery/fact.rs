@@ -8,10 +8,10 @@ use twclear_market::{
 };
 
 use super::{
-    Allotment, Application, Arrival, Assignment, BondDelivery, BondParty, BondPayment, BondTerms,
-    Collection, Consent, CoveredCall, Cutoff, Declaration, Deliverable, Delivery, DeliveryTerms,
-    Deposit, Entry, Flow, Holding, Interest, Obligation, Outgoing, Passage, Payment, Pledge,
-    Removal, Security, Standing, Usage,
+    Allotment, Application, Arrival, Assignment, Balance, BondDelivery, BondParty, BondPayment,
+    BondTerms, Collection, Consent, CoveredCall, Cutoff, Declaration, Deliverable, Delivery,
+    DeliveryTerms, Deposit, Entry, Flow, Holding, Interest, Obligation, Outgoing, Passage, Payment,
+    Pledge, Removal, Security, Serial, Standing, Usage,
 };
 use crate::{Event, Purse};
 
@@ -73,6 +73,11 @@ pub(crate) enum Fact {
     Margins(BTreeMap<(AccountId, Currency), Money>),
     /// The cash that goes with the shares of each lot of an adjusted option.
     CashWithShares(Contract, Money),
+    /// Today's deposit with that serial never came.
+    DepositVoided(Serial),
+    /// So much less was deposited today.
+    Unposted(Holding, Quantity),
+    CollectionVoided(AccountId, SecurityId),
 }
 
 impl Fact {
@@ -155,6 +160,14 @@ impl Delivery {
             Fact::Usage(all) => self.usage = all,
             Fact::Payment(it) => self.payments.push(it),
             Fact::Standings(_) => {}
+            Fact::DepositVoided(serial) => self.void_deposit(serial),
+            Fact::Unposted(holding, quantity) => {
+                self.balances.entry(holding).or_default().unpost(Flow::Deposited, quantity);
+                self.balances.retain(|_, balance| *balance != Balance::default());
+            }
+            Fact::CollectionVoided(account, security) => {
+                self.collections.remove(&(account, security));
+            }
             Fact::CashWithShares(contract, cash) => {
                 self.cash_with_shares.insert(contract, cash);
             }
@@ -171,6 +184,17 @@ impl Delivery {
             if deposit.is_waiting(deposit.day) {
                 *self.waiting.entry(holding).or_default() += quantity;
             }
+        }
+    }
+
+    fn void_deposit(&mut self, serial: Serial) {
+        let Some(deposit) = self.deposits.remove(&serial) else { return };
+        let Arrival { id, holding, quantity, .. } = deposit.arrival;
+        self.arrivals.remove(&id);
+        *self.vault.entry(holding.security).or_default() -= quantity;
+        if deposit.is_waiting(deposit.day) {
+            *self.waiting.entry(holding).or_default() -= quantity;
+            self.waiting.retain(|_, quantity| !quantity.is_zero());
         }
     }
 

@@ -103,6 +103,11 @@ impl Books {
         self.cash.withdrawals_closed || self.stage >= Stage::FundsSettled
     }
 
+    /// Today's payments, in the order that they were made.
+    pub fn payments(&self) -> &[Payment] {
+        &self.cash.payments
+    }
+
     /// What was converted for the member today.
     pub fn conversions(&self, member: MemberId) -> impl Iterator<Item = &Conversion> {
         self.cash.conversions.iter().filter(move |it| it.order.member == member)

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use twclear_clearing::{Books, Method, Stage};
-use twclear_host::{Dates, House, ImportKind, ImportOptions, ImportReport, ReplayOptions, Skip};
+use twclear_host::{
+    Dates, HostError, House, ImportKind, ImportOptions, ImportReport, ReplayOptions, Skip,
+};
 use twclear_language::{text, tr};
 use twclear_market::{Day, Money, Round, Side};
 use twclear_tables::write::{Column, Table, Value};
@@ -28,6 +30,16 @@ pub(crate) struct Import {
     /// Take account numbers and ids whose check digits are wrong.
     #[arg(long)]
     no_check_digits: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// The options that an import and a void share.
+#[derive(clap::Args)]
+pub(super) struct Reading {
+    /// Show what would change, with every notice, and change nothing.
+    #[arg(long)]
+    dry_run: bool,
     /// How trades are dated: by their business day, or by the calendar, so that Friday night's are
     /// Monday's.
     #[arg(long, default_value = "business", value_parser = PossibleValuesParser::new(["business", "calendar"])
@@ -35,20 +47,33 @@ pub(crate) struct Import {
     dates: Dates,
 }
 
-impl Import {
-    pub(super) fn run(self) -> Result<()> {
-        let has_nights = matches!(self.kind, ImportKind::Trades | ImportKind::Eurex);
+impl Reading {
+    pub(super) fn options(&self, kind: ImportKind) -> Result<ImportOptions<'static>> {
+        let has_nights = matches!(kind, ImportKind::Trades | ImportKind::Eurex);
         ensure!(
             has_nights || self.dates == Dates::Business,
             tr!("--dates calendar is for trades only", "--dates calendar 僅適用於成交")
         );
         let mut options = ImportOptions::default();
-        (options.check_digits, options.dates) = (!self.no_check_digits, self.dates);
+        (options.dry_run, options.dates) = (self.dry_run, self.dates);
+        Ok(options)
+    }
+}
+
+impl Import {
+    pub(super) fn run(self) -> Result<()> {
+        let mut options = self.reading.options(self.kind)?;
+        options.check_digits = !self.no_check_digits;
         let report = import(&mut House::open(&self.dir)?, self.kind, &self.files, options)?;
+        tell(&report.effects)?;
         let (ImportReport { day, recorded, unchanged, .. }, kind) = (report, self.kind);
         let (rows, held) = (counted(recorded, "row"), counted(unchanged, "row"));
-        let mut line =
-            tr!("{day}: imported {rows} of {kind}", "{day}：已匯入 {recorded} 筆 {kind}");
+        let mut line = match options.dry_run {
+            true => {
+                tr!("{day}: would import {rows} of {kind}", "{day}：將匯入 {recorded} 筆 {kind}")
+            }
+            false => tr!("{day}: imported {rows} of {kind}", "{day}：已匯入 {recorded} 筆 {kind}"),
+        };
         if unchanged > 0 {
             line += &tr!("; {held} already in the books", "；{unchanged} 筆已存在");
         }
@@ -63,11 +88,23 @@ pub(crate) fn import(
     files: &[impl AsRef<Path>],
     options: ImportOptions<'_>,
 ) -> Result<ImportReport> {
+    with_progress(options, |options| house.import(kind, files, options))
+}
+
+/// Prints what a dry run would do.
+pub(super) fn tell(effects: &[String]) -> Result<()> {
+    Ok(effects.iter().try_for_each(|it| say!("{}", tr!("would {it}", "預計：{it}")))?)
+}
+
+pub(super) fn with_progress(
+    options: ImportOptions<'_>,
+    work: impl FnOnce(ImportOptions<'_>) -> Result<ImportReport, HostError>,
+) -> Result<ImportReport> {
     let meter = Meter::new();
     let show = |progress: twclear_host::Progress<'_>| meter.show(progress);
     let mut options: ImportOptions<'_> = options;
     options.progress = Some(&show);
-    let report = house.import(kind, files, options)?;
+    let report = work(options)?;
     drop(meter);
     report.skipped.iter().for_each(|(why, rows)| note_skipped(*why, *rows));
     report.notices.iter().for_each(remark);
@@ -164,6 +201,9 @@ pub(crate) struct Step {
     dir: PathBuf,
     #[command(subcommand)]
     step: Name,
+    /// Show what would be settled or expire, with every notice, and change nothing.
+    #[arg(long, global = true)]
+    dry_run: bool,
 }
 
 #[derive(clap::Subcommand, Clone, Copy)]
@@ -230,6 +270,13 @@ impl Step {
             Name::NextDay { date } => twclear_host::Step::NextDay(date),
         };
         let mut house = House::open(&self.dir)?;
+        if self.dry_run {
+            let preview = house.preview_step(step)?;
+            preview.notices.iter().for_each(remark);
+            tell(&preview.effects)?;
+            let state = state_of(&preview.books);
+            return Ok(say!("{}", tr!("after it, {state}", "執行後：{state}"))?);
+        }
         house.step(step)?.iter().for_each(remark);
         Ok(say!("{}", state_of(house.books()?))?)
     }
@@ -278,6 +325,7 @@ impl Status {
         let mut house = House::open(&self.dir)?;
         let books = house.books()?;
         note!("{}", state_of(books));
+        books.warnings().iter().for_each(remark);
         let texts = [Column::text("member", "結算會員代號"), Column::text("currency", "幣別")];
         let amounts = [
             ("equity", "權益"),

@@ -4,6 +4,7 @@ mod books;
 mod data;
 mod export;
 mod members;
+mod mistakes;
 mod serve;
 mod transfers;
 
@@ -40,6 +41,10 @@ pub(crate) enum Command {
     Replay(books::Replay),
     /// Run a step of the business day, after any earlier one that is still due.
     Step(books::Step),
+    /// Take today's rows out again, until their round is settled.
+    Void(mistakes::Void),
+    /// Take back the last import, void or step, unless a member has changed the books since.
+    Undo(mistakes::Undo),
     /// Answer members over MTS.
     Serve(serve::Serve),
     /// Check the store's checksums and every invariant of the books.
@@ -96,6 +101,8 @@ impl Command {
             Self::Import(import) => import.run(),
             Self::Replay(replay) => replay.run(),
             Self::Step(step) => step.run(),
+            Self::Void(void) => void.run(),
+            Self::Undo(undo) => undo.run(),
             Self::Serve(serve) => serve.run(),
             Self::Verify(verify) => verify.run(),
             Self::Status(status) => status.run(),

@@ -16,6 +16,7 @@ mod lines;
 mod manual;
 mod margin;
 mod market_data;
+mod mistakes;
 mod nights;
 mod notation;
 mod open_data;

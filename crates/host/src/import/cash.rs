@@ -22,7 +22,7 @@ const KINDS: [(&[&str], (PaymentKind, bool)); 5] = [
     (&["call", "劃撥追繳"], (PaymentKind::Call, false)),
 ];
 
-fn reference(cell: Cell<'_>) -> Result<Reference, Problem> {
+pub(super) fn reference(cell: Cell<'_>) -> Result<Reference, Problem> {
     cells::parse_as(cell, &cells::same_however_saved(cell.code()?))
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod cells;
 mod delivery;
 mod firms;
 mod holidays;
+mod keeper;
 mod kind;
 mod margins;
 mod news;
@@ -15,20 +16,19 @@ mod prices;
 mod products;
 mod report;
 mod trades;
+mod void;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::Path;
 
-use twclear_clearing::{
-    Books, Cause, Command, Decision, Field, Misfit, Rejection, RowFault, Venue,
-};
+use twclear_clearing::{Books, Cause, Command, Decision, Field, Rejection, RowFault, Venue};
 use twclear_language::{text, tr};
 use twclear_market::{Day, Products};
-use twclear_store::StoreError;
 use twclear_tables::read::{Place, Problem, Problems, Reader, Row, Schema, Table};
 
 use self::delivery::{movements, securities, terms};
+use self::keeper::Keeper;
 pub use self::kind::{ImportKind, UnknownKind};
 pub use self::products::products_table;
 pub(crate) use self::report::UnknownProducts;
@@ -124,49 +124,49 @@ impl House {
         options: ImportOptions<'_>,
     ) -> Result<ImportReport, HostError> {
         let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
-        let (check_digits, updates) = (options.check_digits, self.update_products()?);
-        let mut report = match kind {
-            ImportKind::Firms => self.run(firms::Firms::default(), &files, options),
-            ImportKind::Accounts => self.run(parties::Accounts { check_digits }, &files, options),
-            ImportKind::Products => self.run(products::Products::default(), &files, options),
-            ImportKind::Holidays => self.run(holidays::Holidays, &files, options),
-            ImportKind::Margins => self.run(margins::Margins::default(), &files, options),
+        let mut keeper = Keeper::of(self, format!("import {kind}"), options)?;
+        let check_digits = options.check_digits;
+        let report = match kind {
+            ImportKind::Firms => keeper.run(firms::Firms::default(), &files, options),
+            ImportKind::Accounts => keeper.run(parties::Accounts { check_digits }, &files, options),
+            ImportKind::Products => keeper.run(products::Products::default(), &files, options),
+            ImportKind::Holidays => keeper.run(holidays::Holidays, &files, options),
+            ImportKind::Margins => keeper.run(margins::Margins::default(), &files, options),
             ImportKind::Trades => {
-                self.run(Trades::new(Venue::Taifex, options.dates), &files, options)
+                keeper.run(Trades::new(Venue::Taifex, options.dates), &files, options)
             }
-            ImportKind::Prices => self.run(prices::Prices, &files, options),
-            ImportKind::FinalPrices => self.run(prices::FinalPrices, &files, options),
-            ImportKind::Cash => self.run(cash::Cash, &files, options),
-            ImportKind::Fx => self.run(news::ExchangeRates, &files, options),
+            ImportKind::Prices => keeper.run(prices::Prices, &files, options),
+            ImportKind::FinalPrices => keeper.run(prices::FinalPrices, &files, options),
+            ImportKind::Cash => keeper.run(cash::Cash, &files, options),
+            ImportKind::Fx => keeper.run(news::ExchangeRates, &files, options),
             ImportKind::Eurex => {
-                self.run(Trades::new(Venue::Eurex, options.dates), &files, options)
+                keeper.run(Trades::new(Venue::Eurex, options.dates), &files, options)
             }
-            ImportKind::Notices => self.run(news::Notices, &files, options),
-            ImportKind::InterestRates => self.run(news::InterestRates, &files, options),
-            ImportKind::Dividends => self.run(news::Dividends, &files, options),
+            ImportKind::Notices => keeper.run(news::Notices, &files, options),
+            ImportKind::InterestRates => keeper.run(news::InterestRates, &files, options),
+            ImportKind::Dividends => keeper.run(news::Dividends, &files, options),
             ImportKind::Adjustments => {
-                self.run(adjustments::Adjustments::default(), &files, options)
+                keeper.run(adjustments::Adjustments::default(), &files, options)
             }
-            ImportKind::Defaulters => self.run(news::Defaulters, &files, options),
-            ImportKind::BondBanks => self.run(news::BondBanks, &files, options),
-            ImportKind::Securities => self.run(securities::Securities, &files, options),
-            ImportKind::SecurityPrices => self.run(terms::Prices, &files, options),
-            ImportKind::DeliveryTerms => self.run(terms::Terms, &files, options),
-            ImportKind::DeliverableBonds => self.run(terms::Baskets, &files, options),
-            ImportKind::CustodyBanks => self.run(terms::CustodyBanks, &files, options),
-            ImportKind::SecurityDeposits => self.run(movements::Deposits, &files, options),
-            ImportKind::DepositRemedies => self.run(movements::Remedies, &files, options),
-            ImportKind::Collections => self.run(movements::Collections, &files, options),
-            ImportKind::FailedTransfers => self.run(movements::Failures, &files, options),
-            ImportKind::Removals => self.run(movements::Removals, &files, options),
-            ImportKind::BondTransfers => self.run(movements::BondTransfers, &files, options),
-            ImportKind::BondPayments => self.run(terms::BondPayments, &files, options),
-            ImportKind::Conversions => self.run(cash::Conversions, &files, options),
-            ImportKind::Fees => self.run(cash::Fees, &files, options),
-            ImportKind::Span => self.import_parameters(&files),
+            ImportKind::Defaulters => keeper.run(news::Defaulters, &files, options),
+            ImportKind::BondBanks => keeper.run(news::BondBanks, &files, options),
+            ImportKind::Securities => keeper.run(securities::Securities, &files, options),
+            ImportKind::SecurityPrices => keeper.run(terms::Prices, &files, options),
+            ImportKind::DeliveryTerms => keeper.run(terms::Terms, &files, options),
+            ImportKind::DeliverableBonds => keeper.run(terms::Baskets, &files, options),
+            ImportKind::CustodyBanks => keeper.run(terms::CustodyBanks, &files, options),
+            ImportKind::SecurityDeposits => keeper.run(movements::Deposits, &files, options),
+            ImportKind::DepositRemedies => keeper.run(movements::Remedies, &files, options),
+            ImportKind::Collections => keeper.run(movements::Collections, &files, options),
+            ImportKind::FailedTransfers => keeper.run(movements::Failures, &files, options),
+            ImportKind::Removals => keeper.run(movements::Removals, &files, options),
+            ImportKind::BondTransfers => keeper.run(movements::BondTransfers, &files, options),
+            ImportKind::BondPayments => keeper.run(terms::BondPayments, &files, options),
+            ImportKind::Conversions => keeper.run(cash::Conversions, &files, options),
+            ImportKind::Fees => keeper.run(cash::Fees, &files, options),
+            ImportKind::Span => keeper.import_parameters(&files),
         }?;
-        report.notices.splice(..0, updates.iter().map(ToString::to_string));
-        Ok(report)
+        Ok(keeper.complete(report))
     }
 }
 
@@ -175,59 +175,19 @@ impl House {
 #[doc(hidden)]
 pub fn products_with(files: &[impl AsRef<Path>]) -> Result<(Products, Vec<String>), HostError> {
     let files: Vec<_> = files.iter().map(AsRef::as_ref).collect();
-    let mut books = Books::open(Day::at_unix_seconds(unix_seconds()));
-    books.keep(|books| Ok(books.take_listing()))?;
-    let report = books.run(products::Products::default(), &files, ImportOptions::default())?;
-    Ok((books.products().clone(), report.notices))
+    let mut keeper = Keeper::on_a_copy(&Books::open(Day::at_unix_seconds(unix_seconds())))?;
+    let report = keeper.run(products::Products::default(), &files, ImportOptions::default())?;
+    Ok((keeper.books()?.products().clone(), report.notices))
 }
 
-impl Keeper for House {
-    fn kept(&mut self) -> Result<&Books, HostError> {
-        self.books()
-    }
-
-    fn keep(
-        &mut self,
-        decide: impl Fn(&Books) -> Result<Decision, HostError>,
-    ) -> Result<Decision, HostError> {
-        Ok(self.carry_out(decide, |_, _| Ok(()))?.0)
-    }
-}
-
-/// Books that no journal stands behind.
-impl Keeper for Books {
-    fn kept(&mut self) -> Result<&Books, HostError> {
-        Ok(self)
-    }
-
-    fn keep(
-        &mut self,
-        decide: impl Fn(&Books) -> Result<Decision, HostError>,
-    ) -> Result<Decision, HostError> {
-        let mut decision = decide(self)?;
-        let misfit = |cause: Misfit| StoreError::Damaged(cause.to_string());
-        decision.events.drain(..).try_for_each(|event| self.apply(event)).map_err(misfit)?;
-        Ok(decision)
-    }
-}
-
-/// What files are imported into.
-trait Keeper {
-    fn kept(&mut self) -> Result<&Books, HostError>;
-
-    /// Records a decision, which comes back without its events.
-    fn keep(
-        &mut self,
-        decide: impl Fn(&Books) -> Result<Decision, HostError>,
-    ) -> Result<Decision, HostError>;
-
+impl Keeper<'_> {
     fn run<I: Importer>(
         &mut self,
         mut importer: I,
         files: &[&Path],
         options: ImportOptions<'_>,
     ) -> Result<ImportReport, HostError> {
-        let books = self.kept()?;
+        let books = self.books()?;
         let (day, mut problems) = (books.day(), Problems::new());
         let (items, places, skipped, unknown, notices) = Default::default();
         let mut taken = Taken { items, places, skipped, unknown, notices };
@@ -286,7 +246,14 @@ trait Keeper {
         notices.extend(reader.notices().iter().map(ToString::to_string));
         notices.extend(decision.notices.iter().map(ToString::to_string));
         let (unchanged, skipped) = (decision.unchanged_rows, skipped.into_iter().collect());
-        Ok(ImportReport { day, recorded: rows - unchanged, unchanged, skipped, notices })
+        Ok(ImportReport {
+            day,
+            recorded: rows - unchanged,
+            unchanged,
+            skipped,
+            notices,
+            effects: Vec::new(),
+        })
     }
 }
 

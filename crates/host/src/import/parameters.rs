@@ -6,10 +6,10 @@ use twclear_clearing::{Books, Command, Rejection};
 use twclear_margin::portfolio::Parameters;
 use twclear_tables::read::{Problem, Problems, open_document};
 
-use super::ImportReport;
-use crate::{HostError, House};
+use super::{ImportReport, Keeper};
+use crate::HostError;
 
-impl House {
+impl Keeper<'_> {
     /// The report counts the file's contracts as its rows.
     pub(super) fn import_parameters(&mut self, files: &[&Path]) -> Result<ImportReport, HostError> {
         let refuse = |file: &Path, cause: &dyn std::fmt::Display| {
@@ -26,14 +26,15 @@ impl House {
 
         let command = Command::SetParameters(parameters.into());
         let decide = |books: &Books| Ok(books.consider(&command)?);
-        let (decision, day) = match self.carry_out(decide, |books, _| Ok(books.day())) {
+        let day = self.books()?.day();
+        let decision = match self.keep(decide) {
             Err(HostError::Rejected(cause @ Rejection::ParametersOfAnotherDay(..))) => {
                 return Err(refuse(file, &cause));
             }
             other => other?,
         };
         let unchanged = decision.unchanged_rows;
-        let (skipped, notices) = Default::default();
-        Ok(ImportReport { day, recorded: rows - unchanged, unchanged, skipped, notices })
+        let (skipped, notices, effects) = Default::default();
+        Ok(ImportReport { day, recorded: rows - unchanged, unchanged, skipped, notices, effects })
     }
 }

@@ -17,6 +17,8 @@ pub struct ImportOptions<'a> {
     pub progress: Option<&'a dyn Fn(Progress<'_>)>,
     /// How trades are dated.
     pub dates: Dates,
+    /// Whether only to say what would change, with every notice.
+    pub dry_run: bool,
 }
 
 /// What the date of a trade in the night session (盤後交易時段) says.
@@ -32,7 +34,7 @@ pub enum Dates {
 
 impl Default for ImportOptions<'_> {
     fn default() -> Self {
-        Self { check_digits: true, progress: None, dates: Dates::Business }
+        Self { check_digits: true, progress: None, dates: Dates::Business, dry_run: false }
     }
 }
 
@@ -76,6 +78,8 @@ pub struct ImportReport {
     pub skipped: Vec<(Skip, usize)>,
     /// What else the operator should know.
     pub notices: Vec<String>,
+    /// After a dry run, a line for each series, payment and price that would be booked.
+    pub effects: Vec<String>,
 }
 
 /// Why a row was passed over. It displays as the end of "skipped 3 rows …".

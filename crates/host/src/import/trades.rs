@@ -21,11 +21,26 @@ pub(super) struct Trades {
     dates: Dates,
     /// The table's rows of other days that would be today's if they were dated by the calendar.
     missed: usize,
+    /// Each of the day's trades by its id and place, once one has been looked for.
+    by_id: Option<Vec<(TradeId, usize)>>,
 }
 
 impl Trades {
     pub(super) fn new(venue: Venue, dates: Dates) -> Self {
-        Self { venue, dates, missed: 0 }
+        Self { venue, dates, missed: 0, by_id: None }
+    }
+
+    /// The sides that were booked under that id.
+    pub(super) fn with_id(&mut self, books: &Books, id: TradeId) -> impl Iterator<Item = Trade> {
+        let by_id = self.by_id.get_or_insert_with(|| {
+            let all = books.trades().iter().enumerate();
+            let own = all.filter(|(_, it)| it.trade.venue == self.venue);
+            let mut by_id: Vec<_> = own.map(|(at, it)| (it.trade.id, at)).collect();
+            by_id.sort_unstable();
+            by_id
+        });
+        let from_first = by_id[by_id.partition_point(|(own, _)| *own < id)..].iter();
+        from_first.take_while(move |(own, _)| *own == id).map(|(_, at)| books.trades()[*at].trade)
     }
 }
 
@@ -159,7 +174,7 @@ fn trade_in(row: Row<'_>, venue: Venue, sheet: &mut Sheet<'_, Trade>) -> Option<
 }
 
 /// The same file saved by a spreadsheet must give the same ids, or it would be booked twice.
-fn trade_id(cell: Cell<'_>) -> Result<TradeId, Problem> {
+pub(super) fn trade_id(cell: Cell<'_>) -> Result<TradeId, Problem> {
     cells::parse_as(cell, &cells::same_however_saved(cell.code()?))
 }
 

@@ -81,7 +81,7 @@ impl House {
             notices.extend(settled.notices.iter().map(ToString::to_string));
         }
         let (day, unchanged) = (change.books()?.day(), decision.unchanged_rows);
-        change.commit()?;
+        change.commit_as("replay")?;
         Ok(ReplayReport { day, recorded: sides - unchanged, unchanged, unknown_rows, notices })
     }
 }

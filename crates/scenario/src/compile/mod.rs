@@ -103,7 +103,8 @@ impl Compiler<'_> {
             "include" => Self::include,
             "as" => Self::sign_on,
             "fields" => Self::define_set,
-            "import" => Self::import,
+            "import" | "void" => Self::import,
+            "undo" => Self::undo,
             "trade" => Self::trade,
             "step" => Self::step,
             "send" => Self::send,
@@ -115,8 +116,8 @@ impl Compiler<'_> {
 
     fn unknown(&mut self, statement: &Statement) -> Result<(), Fault> {
         Err(statement.place().fault(format!(
-            "{:?} is no statement; they are date, include, import, trade, step, as, fields, send \
-             and expect",
+            "{:?} is no statement; they are date, include, import, trade, step, void, undo, as, \
+             fields, send and expect",
             statement.keyword.plain()
         )))
     }

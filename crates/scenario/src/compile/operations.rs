@@ -1,4 +1,4 @@
-//! `import`, `trade` and `step`: what the host's operator does.
+//! `import`, `trade`, `step`, `void` and `undo`: what the host's operator does.
 
 use twclear_host::{Dates, ImportKind, Step};
 
@@ -26,7 +26,17 @@ impl Compiler<'_> {
             [kind, name] => (parse(kind)?, only_words(statement).and_then(|_| file(name))?),
             _ => return Err(usage(statement, IMPORT_FORM)),
         };
-        self.operate(statement, Operation::Import { kind, source, check_digits, dates });
+        let operation = match statement.keyword.is("void") {
+            true => Operation::Void { kind, source, dates },
+            false => Operation::Import { kind, source, check_digits, dates },
+        };
+        self.operate(statement, operation);
+        Ok(())
+    }
+
+    pub(super) fn undo(&mut self, statement: &Statement) -> Result<(), Fault> {
+        let [] = only_words(statement)? else { return Err(usage(statement, "undo")) };
+        self.operate(statement, Operation::Undo);
         Ok(())
     }
 

@@ -29,6 +29,11 @@ impl<'a> Column<'a> {
         Self { may_be_unnamed_first: true, ..self }
     }
 
+    /// The same column, which a file may leave out.
+    pub const fn or_absent(self) -> Self {
+        Self { is_required: false, ..self }
+    }
+
     /// The English name.
     pub const fn name(&self) -> &'a str {
         self.name

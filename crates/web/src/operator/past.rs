@@ -56,7 +56,7 @@ pub(super) fn page(office: &Office, visit: &Visit<'_>, day: &str) -> Result<Show
     // One replay at a time, as each holds a whole day's books.
     let mut kept = lock(&office.closed_day);
     let mut house = House::open(&office.folder)?;
-    let origin = house.origin()?;
+    let origin = house.edition_of_the_past()?;
     let closed = match kept.clone().filter(|closed| (closed.day, closed.origin) == (day, origin)) {
         Some(closed) => closed,
         None => {

@@ -12,6 +12,7 @@ mod steps;
 mod stock;
 mod terms;
 mod transfers;
+mod void;
 mod withdrawals;
 
 use twclear_market::{

@@ -69,6 +69,8 @@ pub(super) struct Market {
     pub(super) rates: [i128; 3],
     /// Each currency that counts as US dollars, with its worth in them as a fraction.
     pub(super) in_usd: [(&'static str, i128, i128); 3],
+    /// The commands that changed the books in every row.
+    pub(super) taken: Vec<Command>,
     ids_used: u32,
 }
 
@@ -90,6 +92,7 @@ impl Market {
             books: Books::open("2018-07-16".parse().unwrap()),
             rates: [rates[0], rates[1], rates[2]],
             in_usd: [("2", 1, 1), ("3", eur, 1_000_000), ("4", 1_000_000, jpy)],
+            taken: Vec::new(),
             ids_used: 0,
         };
         let firms = MEMBERS.map(|code| Firm {
@@ -126,7 +129,8 @@ impl Market {
 
     /// Whether the books took it.
     fn run(&mut self, command: Command) -> bool {
-        let Ok(decision) = self.books.decide(command) else { return false };
+        let Ok(decision) = self.books.consider(&command) else { return false };
+        self.taken.extend((decision.unchanged_rows == 0).then_some(command));
         decision.events.into_iter().for_each(|event| self.books.apply(event).unwrap());
         true
     }

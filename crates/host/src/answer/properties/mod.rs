@@ -3,6 +3,7 @@
 
 mod deliveries;
 mod market;
+mod voids;
 
 use std::collections::{HashMap, HashSet};
 

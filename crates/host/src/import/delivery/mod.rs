@@ -42,7 +42,7 @@ macro_rules! importer {
 use importer;
 
 /// A spreadsheet makes 50 of 0050. No code is shorter than four characters.
-fn security(cell: Cell<'_>) -> Result<SecurityId, Problem> {
+pub(super) fn security(cell: Cell<'_>) -> Result<SecurityId, Problem> {
     cells::parse_as(cell, &zero_filled(cell.code()?, 4))
 }
 

@@ -22,7 +22,7 @@ const ANY_ACCOUNT: Column<'_> = Column::optional("account", &["交易人帳號",
 const CUSTODY_BANK: Column<'_> = Column::optional("custody_bank", &["期交所抵繳專戶銀行代號"]);
 
 /// One that is a number has its full width, however many of its zeros a spreadsheet has kept.
-fn transfer_id(cell: Cell<'_>) -> Result<TransferId, Problem> {
+pub(in crate::import) fn transfer_id(cell: Cell<'_>) -> Result<TransferId, Problem> {
     cells::parse_as(cell, &cells::zero_filled(cell.code()?, 13))
 }
 
@@ -31,7 +31,11 @@ fn serial(cell: Cell<'_>) -> Result<Serial, Problem> {
 }
 
 impl<T> Sheet<'_, T> {
-    fn account(&mut self, fcm: Cell<'_>, number: Cell<'_>) -> Option<AccountId> {
+    pub(in crate::import) fn account(
+        &mut self,
+        fcm: Cell<'_>,
+        number: Cell<'_>,
+    ) -> Option<AccountId> {
         let (fcm, number) = (self.keep(cells::seven(fcm)), self.keep(cells::seven(number)));
         Some(AccountId { fcm: fcm?, number: number? })
     }
