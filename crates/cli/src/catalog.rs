@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use twclear_bindings::{self as bindings, Subject, parts, role_name};
+use twclear_language::{text, tr};
 use twclear_messages::{Message, ReplyCode, Transaction, catalog};
 use twclear_tables::write::{Column, Format, Table, Value};
 
@@ -51,9 +52,13 @@ fn form(name: &str) -> Result<Form, &'static str> {
         "c" => Form::Text(Language::C),
         "copybook" => Form::Text(Language::Cobol),
         "markdown" => Form::Text(Language::Markdown),
-        other => Form::Rows(
-            other.parse().map_err(|_| "choose table, json, csv, xlsx, c, copybook or markdown")?,
-        ),
+        other => Form::Rows(other.parse().map_err(|_| {
+            text!(
+                "choose table, json, csv, xlsx, c, copybook or markdown",
+                "請選擇 table、json、csv、xlsx、c、copybook 或 markdown"
+            )
+            .as_str()
+        })?),
     })
 }
 
@@ -75,7 +80,11 @@ impl Catalog {
             (None, _) => output.write(&[transactions_table(&search(&what)?)]),
             (Some(subject), _) => {
                 if let Subject::Transaction(it) = subject {
-                    let retired = if it.is_retired() { ", retired" } else { "" };
+                    let retired = if it.is_retired() {
+                        text!(", retired", "，已停用").as_str()
+                    } else {
+                        ""
+                    };
                     let (code, name) = (it.code(), it.name());
                     note!("{code} {name}: {} ({}){retired}", it.title(), it.chinese_title());
                 }
@@ -95,7 +104,10 @@ impl Catalog {
         Ok(match (language, self.reply_codes()) {
             (Language::Markdown, Some(codes)) => bindings::markdown_of_codes(&codes),
             (_, Some(_)) => {
-                bail!("reply codes have no layout; `twclear catalog E99` has their message")
+                bail!(tr!(
+                    "reply codes have no layout; `twclear catalog E99` has their message",
+                    "訊息代碼沒有格式；其訊息請見 `twclear catalog E99`"
+                ))
             }
             (Language::C, None) => bindings::c_header(&self.subjects()?),
             (Language::Cobol, None) => bindings::copybook(&self.subjects()?),
@@ -128,7 +140,10 @@ impl Catalog {
 fn search(words: &str) -> Result<Vec<&'static Transaction>> {
     let found = catalog::search(words);
     if found.is_empty() {
-        bail!("nothing in the catalog is called {words:?}; `twclear catalog` lists it all");
+        bail!(tr!(
+            "nothing in the catalog is called {words:?}; `twclear catalog` lists it all",
+            "目錄中沒有 {words:?}；`twclear catalog` 可列出全部內容"
+        ));
     }
     Ok(found)
 }

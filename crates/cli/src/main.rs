@@ -12,6 +12,7 @@ mod demo;
 mod host;
 mod http;
 mod interrupt;
+mod language;
 mod margin;
 mod member;
 mod output;
@@ -28,6 +29,7 @@ mod trace;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use twclear_language::tr;
 
 use crate::output::note;
 
@@ -37,6 +39,9 @@ use crate::output::note;
 #[derive(Parser)]
 #[command(name = "twclear", version, after_help = "Start with `twclear demo`.")]
 struct Arguments {
+    /// The language of messages. The default is TWCLEAR_LANG, or else en.
+    #[arg(long, global = true, ignore_case = true, help_heading = "Messages")]
+    lang: Option<language::Tag>,
     #[command(subcommand)]
     command: Command,
 }
@@ -75,7 +80,15 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let Arguments { lang, command } = language::of_usage_errors().speak(Arguments::parse);
+    match language::chosen(lang) {
+        Ok(language) => language.speak(|| run(command)),
+        Err(error) => error.with_cmd(&Arguments::command()).exit(),
+    }
+}
+
+fn run(command: Command) -> ExitCode {
+    let outcome = match command {
         Command::Demo(demo) => demo.run(),
         Command::Host(command) => command.run(),
         Command::Member(command) => command.run(),
@@ -92,7 +105,7 @@ fn main() -> ExitCode {
     };
     match outcome {
         Err(error) if !output::reader_has_left(&error) => {
-            note!("error: {}", describe(&error));
+            note!("{}", tr!("error: {}", "錯誤：{}", describe(&error)));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
@@ -102,6 +115,6 @@ fn main() -> ExitCode {
 /// The error with its causes, leaving out any whose words it already holds.
 fn describe(error: &anyhow::Error) -> String {
     error.chain().skip(1).map(ToString::to_string).fold(error.to_string(), |text, cause| {
-        if text.contains(&cause) { text } else { format!("{text}: {cause}") }
+        if text.contains(&cause) { text } else { tr!("{text}: {cause}", "{text}：{cause}") }
     })
 }

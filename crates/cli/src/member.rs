@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
+use twclear_language::{Language, tr};
 use twclear_market::Products;
 use twclear_member::{Client, Enrolment, Mailbox, RequestId, ServeOptions, Tls};
 use twclear_messages::{AnyReply, RequestHeader};
@@ -12,7 +13,7 @@ use twclear_tables::write::{Column, Table, Value};
 
 use crate::call::View;
 use crate::http::{Http, say_ready};
-use crate::output::{Output, note, say};
+use crate::output::{Output, note, remark, say};
 use crate::process::{self, taipei_time};
 use crate::products::ProductFiles;
 use crate::rows::{suffix_of, tables_of};
@@ -139,7 +140,10 @@ impl Command {
             }
             Self::Withdraw { dir, id } => {
                 Client::open(dir)?.withdraw(RequestId::new(id))?;
-                Ok(say!("request {id} will never be sent")?)
+                Ok(say!(
+                    "{}",
+                    tr!("request {id} will never be sent", "請求 {id} 已撤回，不會送出")
+                )?)
             }
             Self::Broadcasts(broadcasts) => broadcasts.run(),
             Self::Rekey { dir } => hand_in(&twclear_member::renew_key(&dir)?),
@@ -165,7 +169,15 @@ impl Init {
 }
 
 fn hand_in(enrolment: &Enrolment) -> Result<()> {
-    Ok(say!("made the key {}; give the host {}", enrolment.fingerprint, enrolment.file.display())?)
+    Ok(say!(
+        "{}",
+        tr!(
+            "made the key {}; give the host {}",
+            "已產生金鑰 {}；請將 {} 交給主機",
+            enrolment.fingerprint,
+            enrolment.file.display()
+        )
+    )?)
 }
 
 fn serve(
@@ -184,7 +196,9 @@ fn serve(
     });
     let web = web.transpose()?;
     let ready = |socket: &Path| say_ready(socket.display(), web.as_ref());
-    Ok(twclear_member::serve(dir, options, ready, process::stop_signal())?)
+    // What a server words goes into its log.
+    let serve = || twclear_member::serve(dir, options, ready, process::stop_signal());
+    Ok(Language::English.speak(serve)?)
 }
 
 fn status(dir: &Path) -> Result<Table> {
@@ -256,8 +270,12 @@ impl Broadcasts {
         let mut lull = Duration::ZERO;
         if client.runs_gateway() {
             let failure = client.wait_for_line(SIGN_ON_WAIT)?.line_failure;
-            failure
-                .inspect(|why| note!("note: the host may hold more, but cannot be reached: {why}"));
+            failure.inspect(|why| {
+                remark(tr!(
+                    "the host may hold more, but cannot be reached: {why}",
+                    "主機可能還有其他訊息，但無法連線：{why}"
+                ))
+            });
             lull = BACKLOG_WAIT;
         }
         let mut next =
@@ -270,13 +288,21 @@ impl Broadcasts {
                 Err(error) => {
                     let raw: Vec<_> =
                         message.records.iter().map(|it| it.escape_ascii().to_string()).collect();
-                    note!("message {}: {error}\n{}", message.number, raw.join("\n"));
+                    note!(
+                        "{}",
+                        tr!(
+                            "message {}: {error}\n{}",
+                            "訊息 {}：{error}\n{}",
+                            message.number,
+                            raw.join("\n")
+                        )
+                    );
                 }
             }
             next = client.message_after(mailbox, message.id, lull)?;
         }
         if ids.is_empty() {
-            note!("nothing is unread");
+            note!("{}", tr!("nothing is unread", "沒有未讀訊息"));
         }
         self.output.write_keyed(&tables)?;
         Ok(ids.into_iter().try_for_each(|id| client.mark_message_read(id))?)

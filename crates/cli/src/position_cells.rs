@@ -1,5 +1,6 @@
 //! The cells that `margin` and `reconcile` read alike in a file of positions.
 
+use twclear_language::{text, tr};
 use twclear_market::notation::{self, Fault};
 use twclear_market::{Price, Product, Side, Strike};
 use twclear_tables::read::{Cell, Column, Problem, Row, Table};
@@ -34,11 +35,18 @@ impl Strikes {
             return Ok(strike);
         }
         let product = product.map_err(|fault| {
-            cell.problem(format_args!("the decimals of these digits are not known, since {fault}"))
+            cell.problem(tr!(
+                "the decimals of these digits are not known, since {fault}",
+                "無法得知這些數字的小數位數，因為{fault}"
+            ))
         })?;
         let price = strike_of_digits(cell, product);
-        let price =
-            price.ok_or_else(|| cell.problem("the exchange writes a strike as five digits"));
+        let price = price.ok_or_else(|| {
+            cell.problem(text!(
+                "the exchange writes a strike as five digits",
+                "期交所的履約價格為五位數"
+            ))
+        });
         Ok(Strike { price: price?, ..strike })
     }
 }
@@ -58,10 +66,10 @@ impl Quantity {
             [_, _, true, true] => Ok(Self::LongAndShort),
             [true, true, false, false] => Ok(Self::Sided),
             [false, true, false, false] => Ok(Self::Signed),
-            _ => {
-                Err(table
-                    .problem("the header needs lots, or side and lots, or both long and short"))
-            }
+            _ => Err(table.problem(text!(
+                "the header needs lots, or side and lots, or both long and short",
+                "標題列須有 lots，或 side 及 lots，或 long 及 short"
+            ))),
         }
     }
 
@@ -81,7 +89,10 @@ impl Quantity {
             }
             Self::Sided => Ok(on(self::side(side())?, unsigned_lots(lots())?)),
             Self::LongAndShort if long().is_blank() && short().is_blank() => {
-                Err(long().problem("the row has neither long nor short lots"))
+                Err(long().problem(text!(
+                    "the row has neither long nor short lots",
+                    "此列沒有買方口數，也沒有賣方口數"
+                )))
             }
             Self::LongAndShort => {
                 let read =
@@ -98,13 +109,16 @@ fn side(cell: Cell<'_>) -> Result<Side, Problem> {
 
 fn unsigned_lots<T: TryFrom<u64>>(cell: Cell<'_>) -> Result<T, Problem> {
     let twice = |_| {
-        cell.problem("the column or the side says whether lots are short, so they take no sign")
+        cell.problem(text!(
+            "the column or the side says whether lots are short, so they take no sign",
+            "是否為賣方由欄位或買賣別表示，口數不帶正負號"
+        ))
     };
     count(cell, u64::try_from(cell.integer()?).map_err(twice)?)
 }
 
 fn count<T: TryFrom<u64>>(cell: Cell<'_>, number: u64) -> Result<T, Problem> {
-    T::try_from(number).map_err(|_| cell.problem("these are too many lots"))
+    T::try_from(number).map_err(|_| cell.problem(text!("these are too many lots", "口數過多")))
 }
 
 /// The strike that the cell stands for if it holds a message's digits.

@@ -4,7 +4,11 @@ use std::fmt;
 
 use jiff::Timestamp;
 use jiff::tz::Offset;
+use tracing::{Event, Subscriber};
 use tracing_subscriber::fmt::format::Writer;
+use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
+use tracing_subscriber::registry::LookupSpan;
+use twclear_language::Language;
 
 use crate::interrupt;
 
@@ -31,7 +35,27 @@ pub(crate) fn start_log(usual: tracing::Level) {
         .with_target(false)
         .log_internal_errors(false)
         .with_max_level(level.unwrap_or(usual))
+        .map_event_format(InEnglish)
         .try_init();
+}
+
+/// A log is searched by programs, so it keeps to one language, whoever's request is at work.
+struct InEnglish<F>(F);
+
+impl<S, N, F> FormatEvent<S, N> for InEnglish<F>
+where
+    S: Subscriber + for<'a> LookupSpan<'a>,
+    N: for<'a> FormatFields<'a> + 'static,
+    F: FormatEvent<S, N>,
+{
+    fn format_event(
+        &self,
+        context: &FmtContext<'_, S, N>,
+        writer: Writer<'_>,
+        event: &Event<'_>,
+    ) -> fmt::Result {
+        Language::English.speak(|| self.0.format_event(context, writer, event))
+    }
 }
 
 /// Completes on Ctrl-C or SIGTERM. It listens from this call on, not from the first poll, so that

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use twclear_language::tr;
 use twclear_market::Products;
 
-use crate::output::note;
+use crate::output::remark;
 
 #[derive(clap::Args)]
 pub(crate) struct ProductFiles {
@@ -22,7 +23,7 @@ impl ProductFiles {
             return Ok(Products::listed().clone());
         }
         let (products, notices) = twclear_host::products_with(&self.files)?;
-        notices.iter().for_each(|notice| note!("note: {notice}"));
+        notices.iter().for_each(remark);
         Ok(products)
     }
 
@@ -32,7 +33,11 @@ impl ProductFiles {
         if !self.files.is_empty() {
             for product in self.read()?.iter().filter(|it| of_host.get(it.code).is_none()) {
                 if let Err(clash) = products.insert(product.clone()) {
-                    note!("note: {} is left out, since on the host {clash}", product.code);
+                    remark(tr!(
+                        "{} is left out, since on the host {clash}",
+                        "未採用 {}，因為在主機上{clash}",
+                        product.code
+                    ));
                 }
             }
         }

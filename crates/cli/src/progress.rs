@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use twclear_host::Progress;
+use twclear_language::tr;
 
 use crate::output::{counted, note};
 
@@ -32,19 +33,28 @@ impl Meter {
     pub(crate) fn show(&self, progress: Progress<'_>) {
         match progress {
             Progress::Reading { file, done, total } if total >= LONG_FILE_BYTES => {
-                self.bar.set_message(format!("reading {}", file.display()));
+                self.bar.set_message(tr!("reading {}", "正在讀取 {}", file.display()));
                 self.bar.set_length(total);
                 self.bar.set_position(done);
                 if self.bar.is_hidden()
                     && self.last_line.get().is_none_or(|last| last.elapsed() >= LINE_INTERVAL)
                 {
                     self.last_line.set(Some(Instant::now()));
-                    note!("reading {}: {}%", file.display(), done.saturating_mul(100) / total);
+                    note!(
+                        "{}",
+                        tr!(
+                            "reading {}: {}%",
+                            "正在讀取 {}：{}%",
+                            file.display(),
+                            done.saturating_mul(100) / total
+                        )
+                    );
                 }
             }
             Progress::Booking { rows } if rows >= MANY_ROWS => {
                 self.bar.finish_and_clear();
-                note!("booking {}", counted(rows, "row"));
+                let counted = counted(rows, "row");
+                note!("{}", tr!("booking {counted}", "正在登錄 {rows} 筆"));
             }
             _ => {}
         }

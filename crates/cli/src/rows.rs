@@ -1,5 +1,6 @@
 //! The rows of messages as tables.
 
+use twclear_language::tr;
 use twclear_messages::codes::TransactionCode;
 use twclear_messages::{AnyReply, Group, ReplyCode, ReplyHeader};
 use twclear_record::{Field, Form, Value};
@@ -105,6 +106,9 @@ pub(crate) fn find_group(groups: &'static [Group], name: &str) -> anyhow::Result
         let known: Vec<_> =
             groups.iter().map(|it| format!("{:02} {}", it.code(), it.name())).collect();
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
-        anyhow::anyhow!("the message has no data group {name}; it has {known}")
+        anyhow::anyhow!(tr!(
+            "the message has no data group {name}; it has {known}",
+            "此訊息沒有資料群組 {name}；現有的是 {known}"
+        ))
     })
 }

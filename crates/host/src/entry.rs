@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use twclear_clearing::Event;
+use twclear_language::tr;
 use twclear_store::{Blob, Format, StoreError};
 
 /// One [`Event`] in postcard.
@@ -42,7 +43,11 @@ pub(crate) struct Plain<'a> {
 impl<'a> Plain<'a> {
     pub(crate) fn of(entry: Blob<'a>) -> Result<Self, StoreError> {
         let damaged = |cause| {
-            StoreError::Damaged(format!("journal entry {} cannot be read: {cause}", entry.sequence))
+            StoreError::Damaged(tr!(
+                "journal entry {} cannot be read: {cause}",
+                "無法讀取日誌第 {} 筆：{cause}",
+                entry.sequence
+            ))
         };
         let bytes = match entry.format {
             PLAIN => entry.body.into(),

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use twclear_clearing::{Books, Breach, Command, Decision, Event, Notice, Rejection, Step};
+use twclear_language::tr;
 use twclear_market::{Day, TimeOfDay};
 
 use twclear_store::{PostgresUrl, Sequence, Store, StoreError, Transaction};
@@ -187,7 +188,8 @@ impl House {
         if transaction.snapshot(|_| ())?.is_some()
             && Replica::rebuilt(&transaction)?.books()? != self.replica.books()?
         {
-            let cause = "the snapshot differs from what the journal gives".to_owned();
+            let cause =
+                tr!("the snapshot differs from what the journal gives", "快照與日誌重算的結果不符");
             return Err(StoreError::Damaged(cause).into());
         }
         Ok(Audit { entries: self.replica.last(), breaches: self.replica.books()?.verify() })

@@ -1,6 +1,7 @@
 //! This process's copy of the books, kept in step with the journal.
 
 use twclear_clearing::{BookedTrade, Books, Event};
+use twclear_language::{text, tr};
 
 use twclear_market::Day;
 use twclear_store::{Blob, Format, Sequence, StoreError, Transaction};
@@ -86,7 +87,9 @@ impl Replica {
 
     /// The books as of the last [`catch_up`](Self::catch_up) or [`record`](Self::record).
     pub(crate) fn books(&self) -> Result<&Books, StoreError> {
-        self.books.as_ref().ok_or_else(|| StoreError::Damaged("the journal is empty".to_owned()))
+        self.books
+            .as_ref()
+            .ok_or_else(|| StoreError::Damaged(tr!("the journal is empty", "日誌是空的")))
     }
 
     pub(crate) fn last(&self) -> Sequence {
@@ -157,7 +160,9 @@ impl Replica {
             (Some(_), Event::TradesBooked(trades)) => self.trades.extend(trades),
             (Some(books), event) => books.apply(event).map_err(|misfit| unfit(sequence, misfit))?,
             (None, Event::Opened(day)) => self.books = Some(Books::open(day)),
-            (None, _) => return Err(unfit(sequence, "they were never opened")),
+            (None, _) => {
+                return Err(unfit(sequence, text!("they were never opened", "從未開帳").as_str()));
+            }
         }
         Ok(())
     }
@@ -243,13 +248,18 @@ fn unwritable(error: postcard::Error) -> StoreError {
 }
 
 fn unfit(sequence: Sequence, cause: impl std::fmt::Display) -> StoreError {
-    StoreError::Damaged(format!("journal entry {sequence} does not fit the books: {cause}"))
+    StoreError::Damaged(tr!(
+        "journal entry {sequence} does not fit the books: {cause}",
+        "日誌第 {sequence} 筆與帳務不符：{cause}"
+    ))
 }
 
 fn read_snapshot(snapshot: Blob<'_>) -> Result<Option<(Sequence, Books)>, StoreError> {
     if snapshot.format != SNAPSHOT_FORMAT {
         return Ok(None);
     }
-    let unreadable = |error| StoreError::Damaged(format!("the snapshot cannot be read: {error}"));
+    let unreadable = |error| {
+        StoreError::Damaged(tr!("the snapshot cannot be read: {error}", "無法讀取快照：{error}"))
+    };
     Ok(Some((snapshot.sequence, postcard::from_bytes(snapshot.body).map_err(unreadable)?)))
 }

@@ -14,12 +14,9 @@
 
 use std::cell::Cell;
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-static IS_CHINESE_BY_DEFAULT: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    static SPOKEN: Cell<Option<Language>> = const { Cell::new(None) };
+    static SPOKEN: Cell<Language> = const { Cell::new(Language::English) };
 }
 
 /// A language of messages.
@@ -33,26 +30,20 @@ pub enum Language {
 }
 
 impl Language {
-    /// The language in which this thread writes messages now.
+    /// The language in which this thread writes messages now. Every thread starts in English.
     pub fn current() -> Self {
-        let is_chinese = || IS_CHINESE_BY_DEFAULT.load(Ordering::Relaxed);
-        SPOKEN.get().unwrap_or_else(|| if is_chinese() { Self::Chinese } else { Self::English })
-    }
-
-    /// Makes it the language of the whole process.
-    pub fn make_default(self) {
-        IS_CHINESE_BY_DEFAULT.store(self == Self::Chinese, Ordering::Relaxed);
+        SPOKEN.get()
     }
 
     /// Runs `work` with this as the language of this thread, as for one reader's request.
     pub fn speak<T>(self, work: impl FnOnce() -> T) -> T {
-        struct Restore(Option<Language>);
+        struct Restore(Language);
         impl Drop for Restore {
             fn drop(&mut self) {
                 SPOKEN.set(self.0);
             }
         }
-        let _restore = Restore(SPOKEN.replace(Some(self)));
+        let _restore = Restore(SPOKEN.replace(self));
         work()
     }
 

@@ -1,6 +1,7 @@
 //! What a lot of an adjusted contract (調整型契約) stands for, and so what any lot is worth.
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::scaled::{divide, scaled};
 use crate::{Class, Kind, Money, Overflow, Price, Product, ProductCode, Rate, Right, Strike, Term};
@@ -10,7 +11,7 @@ const BOARD_LOT: i64 = 1_000;
 
 scaled! {
     /// A number of shares, which a stock dividend may leave with a fraction.
-    Shares, 4, "a number of shares has at most 4 decimals"
+    Shares, 4, text!("a number of shares has at most 4 decimals", "股數最多 4 位小數")
 }
 
 impl Shares {

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use jiff::civil::{Date, Time, Weekday};
 use jiff::{Span, ToSpan};
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::Invalid;
 
@@ -82,7 +83,10 @@ impl TryFrom<Date> for Day {
 
     fn try_from(date: Date) -> Result<Self, Invalid> {
         let known = YEARS.contains(&date.year());
-        known.then_some(Self(date)).ok_or(Invalid("a date lies in the years 1990 to 2999"))
+        known.then_some(Self(date)).ok_or(Invalid(text!(
+            "a date lies in the years 1990 to 2999",
+            "日期須在 1990 年至 2999 年之間"
+        )))
     }
 }
 
@@ -106,7 +110,8 @@ impl FromStr for Day {
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let mut formats = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d"].into_iter();
         let date = formats.find_map(|format| Date::strptime(format, text).ok());
-        date.ok_or(Invalid("a date is written as 2018-07-16"))?.try_into()
+        date.ok_or(Invalid(text!("a date is written as 2018-07-16", "日期格式為 2018-07-16")))?
+            .try_into()
     }
 }
 
@@ -198,7 +203,7 @@ impl FromStr for Month {
             let (year, month) = (year.parse().ok()?, month.parse().ok()?);
             (YEARS.contains(&year) && (1..=12).contains(&month)).then_some(Self { year, month })
         };
-        read().ok_or(Invalid("a month is written as 201807"))
+        read().ok_or(Invalid(text!("a month is written as 201807", "月份格式為 201807")))
     }
 }
 
@@ -224,7 +229,10 @@ impl FromStr for Week {
         match text.as_bytes() {
             [b'W', nth @ b'1'..=b'5'] => Ok(Self::Wednesday(nth - b'0')),
             [b'F', nth @ b'1'..=b'5'] => Ok(Self::Friday(nth - b'0')),
-            _ => Err(Invalid("a week is W1 to W5, or F1 to F5")),
+            _ => Err(Invalid(text!(
+                "a week is W1 to W5, or F1 to F5",
+                "週別須為 W1 至 W5，或 F1 至 F5"
+            ))),
         }
     }
 }

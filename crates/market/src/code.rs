@@ -51,7 +51,7 @@ impl<const N: usize> PartialOrd for Code<N> {
 
 /// Declares an id held in a [`Code`], with the rule that its text must meet.
 macro_rules! id {
-    ($(#[$doc:meta])* $name:ident[$room:literal], $rule:expr, $expected:literal) => {
+    ($(#[$doc:meta])* $name:ident[$room:literal], $rule:expr, $expected:expr) => {
         $(#[$doc])*
         #[derive(
             Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::Invalid;
 
@@ -79,7 +80,10 @@ impl FromStr for Currency {
             "AUD" | "6" | "澳幣" => Ok(Self::Aud),
             "HKD" | "7" | "港幣" => Ok(Self::Hkd),
             "CNY" | "CNH" | "RMB" | "8" | "人民幣" => Ok(Self::Cny),
-            _ => Err(Invalid("the currencies are TWD, USD, EUR, JPY, GBP, AUD, HKD and CNY")),
+            _ => Err(Invalid(text!(
+                "the currencies are TWD, USD, EUR, JPY, GBP, AUD, HKD and CNY",
+                "幣別須為 TWD、USD、EUR、JPY、GBP、AUD、HKD 或 CNY"
+            ))),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::Invalid;
 use crate::code::{id, is_plain};
@@ -85,9 +86,10 @@ impl FromStr for Identity {
     fn from_str(text: &str) -> Result<Self, Invalid> {
         match text.as_bytes() {
             [code] if code.is_ascii_alphanumeric() => Ok(Self(*code)),
-            _ => {
-                Err(Invalid("an identity code is one letter or digit, such as 1 for an individual"))
-            }
+            _ => Err(Invalid(text!(
+                "an identity code is one letter or digit, such as 1 for an individual",
+                "身分碼為一個英文字母或數字，例如自然人為 1"
+            ))),
         }
     }
 }
@@ -102,7 +104,10 @@ id! {
     /// A national, resident or business id (身分證統一編號, 營利事業統一編號).
     IdNumber[16],
     |text| text.len() <= 10 && is_plain(text),
-    "an id number is up to 10 capital letters or digits"
+    text!(
+        "an id number is up to 10 capital letters or digits",
+        "身分證字號或統一編號最多 10 個大寫英文字母或數字"
+    )
 }
 
 impl IdNumber {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::code::{Code, id, is_plain};
 
@@ -15,7 +16,10 @@ id! {
     /// it, `F901999` for its own trading.
     FcmId[8],
     |text| text.len() == 7 && is_plain(text) && text != WILDCARD,
-    "a firm's code is 7 capital letters or digits, such as F901000"
+    text!(
+        "a firm's code is 7 capital letters or digits, such as F901000",
+        "期貨商代號為 7 個大寫英文字母或數字，例如 F901000"
+    )
 }
 
 id! {
@@ -23,42 +27,60 @@ id! {
     /// customers, `xxxx999` for its own trading. The two never offset.
     MemberId[8],
     |text| text.parse::<FcmId>().is_ok_and(|fcm| fcm.as_member().is_some()),
-    "a member's code is 7 capital letters or digits that end in 000 or 999, such as F901000"
+    text!(
+        "a member's code is 7 capital letters or digits that end in 000 or 999, such as F901000",
+        "結算會員代號為 7 個大寫英文字母或數字，以 000 或 999 結尾，例如 F901000"
+    )
 }
 
 id! {
     /// A trader's account number within one firm (交易人帳號).
     AccountNumber[8],
     |text| text.len() == 7 && is_plain(text) && text != WILDCARD,
-    "an account number is 7 digits or capital letters, and not 9999999"
+    text!(
+        "an account number is 7 digits or capital letters, and not 9999999",
+        "交易人帳號為 7 個數字或大寫英文字母，且不得為 9999999"
+    )
 }
 
 id! {
     /// A product's code: on the wire (商品代號, `FITX`) or in public (`TX`).
     ProductCode[8],
     |text| text.len() <= 7 && is_plain(text) && text.contains(|c: char| c.is_ascii_uppercase()),
-    "a product's code is up to 7 capital letters or digits, such as TX or FITX"
+    text!(
+        "a product's code is up to 7 capital letters or digits, such as TX or FITX",
+        "商品代號最多 7 個大寫英文字母或數字，例如 TX 或 FITX"
+    )
 }
 
 id! {
     /// The number of a trade (成交序號), which its buying and selling sides may share.
     TradeId[16],
     |_| true,
-    "a trade id is 1 to 16 ASCII characters without a space"
+    text!(
+        "a trade id is 1 to 16 ASCII characters without a space",
+        "成交序號為 1 至 16 個半形字元，不含空白"
+    )
 }
 
 id! {
     /// The payer's own reference for a movement of cash.
     Reference[32],
     |_| true,
-    "a reference is 1 to 32 ASCII characters without a space"
+    text!(
+        "a reference is 1 to 32 ASCII characters without a space",
+        "參考編號為 1 至 32 個半形字元，不含空白"
+    )
 }
 
 id! {
     /// A bank's code (銀行代號).
     BankId[8],
     |text| text.len() == 3 && text.bytes().all(|byte| byte.is_ascii_digit()),
-    "a bank's code is 3 digits"
+    text!(
+        "a bank's code is 3 digits",
+        "銀行代號為 3 位數字"
+    )
 }
 
 impl FcmId {

@@ -6,6 +6,8 @@
 //! The journal stores these types by the order of their fields and variants. A variant may be
 //! added at the end of an enum; any other change of shape needs a new journal format.
 
+use twclear_language::{Text, tr};
+
 mod adjusted;
 mod calendar;
 mod code;
@@ -43,9 +45,9 @@ pub use series::{Contract, Right, Series, Strike};
 /// A text that is not the value it should be. The message says what was expected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct Invalid(&'static str);
+pub struct Invalid(Text);
 
 /// A sum or product that is too large to hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("an amount is too large to hold")]
+#[error("{}", tr!("an amount is too large to hold", "金額過大，無法處理"))]
 pub struct Overflow;

@@ -1,21 +1,23 @@
 //! Money, prices and rates: scaled integers whose arithmetic is checked.
 
+use twclear_language::text;
+
 use crate::scaled::{divide, scaled};
 use crate::{Lots, Overflow};
 
 scaled! {
     /// An amount of one currency, in cents.
-    Money, 2, "an amount is a number with at most 2 decimals"
+    Money, 2, text!("an amount is a number with at most 2 decimals", "金額須為數字，最多 2 位小數")
 }
 
 scaled! {
     /// A price or strike, in the points that its product is quoted in.
-    Price, 4, "a price is a number with at most 4 decimals"
+    Price, 4, text!("a price is a number with at most 4 decimals", "價格須為數字，最多 4 位小數")
 }
 
 scaled! {
     /// A fraction of an amount (a margin or tax rate), or an exchange rate.
-    Rate, 8, "a rate is a number with at most 8 decimals"
+    Rate, 8, text!("a rate is a number with at most 8 decimals", "比率須為數字，最多 8 位小數")
 }
 
 impl Money {

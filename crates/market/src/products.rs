@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 
 use crate::notation::plain_mark;
 use crate::{Product, ProductCode, listed_products};
 
 /// A code that two products claim.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the code {code} already belongs to {owner}")]
+#[error("{}", tr!("the code {code} already belongs to {owner}", "代號 {code} 已屬於 {owner}"))]
 #[non_exhaustive]
 pub struct ProductClash {
     /// The code claimed twice.

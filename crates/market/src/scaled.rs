@@ -30,7 +30,7 @@ pub(crate) fn show(units: i64, decimals: u32, formatter: &mut fmt::Formatter<'_>
 
 /// Declares a number held as a whole count of its last decimal place.
 macro_rules! scaled {
-    ($(#[$doc:meta])* $name:ident, $decimals:literal, $expected:literal) => {
+    ($(#[$doc:meta])* $name:ident, $decimals:literal, $expected:expr) => {
         $(#[$doc])*
         #[derive(
             Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize,

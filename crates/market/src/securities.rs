@@ -5,6 +5,7 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 
 use crate::code::{id, is_plain};
 use crate::scaled::divide;
@@ -14,28 +15,40 @@ id! {
     /// A stock's or a bond's code (證券代號, 公債代號).
     SecurityId[8],
     |text| text.len() <= 7 && is_plain(text) && text != "9999999",
-    "a security's code is up to 7 capital letters or digits, such as 2330"
+    text!(
+        "a security's code is up to 7 capital letters or digits, such as 2330",
+        "證券代號最多 7 個大寫英文字母或數字，例如 2330"
+    )
 }
 
 id! {
     /// The code of a securities broker (證券商代號) or of a bank (銀行代號).
     KeeperId[8],
     |text| text.len() <= 7,
-    "a broker's or bank's code is 1 to 7 ASCII characters without a space"
+    text!(
+        "a broker's or bank's code is 1 to 7 ASCII characters without a space",
+        "證券商或銀行代號為 1 至 7 個半形字元，不含空白"
+    )
 }
 
 id! {
     /// An account's number at the depository (集保帳號) or at a bank.
     KeptNumber[24],
     |text| text.len() <= 21 && text.bytes().all(|byte| byte.is_ascii_digit()),
-    "an account at the depository or a bank is up to 21 digits"
+    text!(
+        "an account at the depository or a bank is up to 21 digits",
+        "集保或銀行帳號最多 21 位數字"
+    )
 }
 
 id! {
     /// The number that the depository or a bank gives a transfer (匯撥交易序號).
     TransferId[16],
     |text| text.len() <= 13,
-    "a transfer id is 1 to 13 ASCII characters without a space"
+    text!(
+        "a transfer id is 1 to 13 ASCII characters without a space",
+        "撥轉編號為 1 至 13 個半形字元，不含空白"
+    )
 }
 
 /// An account for securities at a broker or a bank.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
+use twclear_language::tr;
 use twclear_mts::{HostKeyFile, MemberCode, MemberKeyFile, PrivateKey, PublicKey};
 use twclear_net::{ClientTls, files};
 use zeroize::Zeroizing;
@@ -138,7 +139,12 @@ fn load_tls(folder: &Path, tls: &Tls) -> Result<ClientTls, Error> {
 pub(crate) fn random_bytes<const COUNT: usize>() -> Result<[u8; COUNT], Error> {
     let mut bytes = [0; COUNT];
     let filled = getrandom::fill(&mut bytes);
-    filled.map_err(|error| Error::gateway(format!("the system has no random numbers: {error}")))?;
+    filled.map_err(|error| {
+        Error::gateway(tr!(
+            "the system has no random numbers: {error}",
+            "系統無法產生亂數：{error}"
+        ))
+    })?;
     Ok(bytes)
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::{Language, Text, text, tr};
 use twclear_mts::RequestNumber;
 
 use crate::{BusinessDay, Rejection};
@@ -65,18 +66,25 @@ impl Submission {
     }
 
     pub(crate) fn check(&self) -> Result<(), Rejection> {
-        let within = |what: &str, found: usize, most: usize| {
+        let within = |what: Text, found: usize, most: usize| {
             if (1..=most).contains(&found) {
                 return Ok(());
             }
-            Err(Rejection::Malformed(format!("{what} must be from 1 to {most}, not {found}")))
+            Err(Rejection::Malformed(tr!(
+                "{what} must be from 1 to {most}, not {found}",
+                "{what}須為 1 至 {most}，而非 {found}"
+            )))
         };
-        within("the count of records", self.records.len(), Self::RECORDS_LIMIT)?;
+        within(text!("the count of records", "資料筆數"), self.records.len(), Self::RECORDS_LIMIT)?;
         for record in &self.records {
-            within("the bytes in a record", record.len(), Self::RECORD_BYTES_LIMIT)?;
+            within(
+                text!("the bytes in a record", "每筆資料的位元組數"),
+                record.len(),
+                Self::RECORD_BYTES_LIMIT,
+            )?;
         }
         let key_bytes = self.key.as_ref().map_or(1, String::len);
-        within("the bytes in a key", key_bytes, Self::KEY_BYTES_LIMIT)
+        within(text!("the bytes in a key", "識別鍵的位元組數"), key_bytes, Self::KEY_BYTES_LIMIT)
     }
 }
 
@@ -101,6 +109,7 @@ pub enum State {
     },
 }
 
+/// Always in English, since programs read it.
 impl fmt::Display for State {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -108,7 +117,9 @@ impl fmt::Display for State {
             Self::Sent => formatter.pad("sent"),
             Self::Acknowledged => formatter.pad("acknowledged"),
             Self::Answered => formatter.pad("answered"),
-            Self::NotSent(reason) => formatter.pad(&format!("not sent, {reason}")),
+            Self::NotSent(reason) => {
+                Language::English.speak(|| formatter.pad(&format!("not sent, {reason}")))
+            }
             Self::Unknown { acknowledged: false } => formatter.pad("outcome unknown"),
             Self::Unknown { acknowledged: true } => formatter.pad("outcome unknown, acknowledged"),
         }
@@ -132,10 +143,17 @@ pub enum NotSent {
 impl fmt::Display for NotSent {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {
-            Self::DayChanged => "the day changed",
-            Self::Withdrawn => "it was withdrawn",
-            Self::NumbersUsedUp => "the day's 65,435 request numbers ran out",
-            Self::Overtaken => "the host turned it away and took a later request",
+            Self::DayChanged => text!("the day changed", "營業日已變更").as_str(),
+            Self::Withdrawn => text!("it was withdrawn", "已撤回").as_str(),
+            Self::NumbersUsedUp => {
+                text!("the day's 65,435 request numbers ran out", "當日的 65,435 個交易序號已用罄")
+                    .as_str()
+            }
+            Self::Overtaken => text!(
+                "the host turned it away and took a later request",
+                "主機退回此請求，並已受理其後的請求"
+            )
+            .as_str(),
         })
     }
 }

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use twclear_language::tr;
 use twclear_mts::MemberCode;
 
 use crate::{Error, Limits};
@@ -69,7 +70,10 @@ impl Settings {
     fn parse(text: &str) -> Result<Self, String> {
         let Version { format } = toml::from_str(text).map_err(|error| error.to_string())?;
         if format != FORMAT {
-            return Err(format!("this is format {format}, and this twclear knows only {FORMAT}"));
+            return Err(tr!(
+                "this is format {format}, and this twclear knows only {FORMAT}",
+                "此檔的格式是 {format}，本版 twclear 只能讀取格式 {FORMAT}"
+            ));
         }
         let Written { id, hosts, tls, limits, .. } =
             toml::from_str(text).map_err(|error| error.to_string())?;
@@ -81,10 +85,13 @@ impl Settings {
 
     pub(crate) fn check(&self) -> Result<(), String> {
         if self.hosts.is_empty() {
-            return Err("at least one host is needed".to_owned());
+            return Err(tr!("at least one host is needed", "至少需要一部主機"));
         }
         if let Some(host) = self.hosts.iter().find(|host| !is_host(host)) {
-            return Err(format!("\"{host}\" is not a host: write address:port or name:port"));
+            return Err(tr!(
+                "\"{host}\" is not a host: write address:port or name:port",
+                "「{host}」不是主機：請寫成「位址:連接埠」或「名稱:連接埠」"
+            ));
         }
         let Limits {
             spool_mebibytes,
@@ -101,7 +108,7 @@ impl Settings {
             answer_seconds.into(),
         ];
         if limits.contains(&0) {
-            return Err("every limit must be at least 1".to_owned());
+            return Err(tr!("every limit must be at least 1", "各項上限至少須為 1"));
         }
         Ok(())
     }

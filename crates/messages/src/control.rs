@@ -1,5 +1,6 @@
 //! The control area (訊息控制區) that starts every message, in each of its forms.
 
+use twclear_language::tr;
 use twclear_record::{Layout, Record, code, layout};
 
 use crate::ReplyCode;
@@ -186,7 +187,11 @@ impl ReplyHeader {
 /// E99 (異常訊息回覆): the exchange's answer to a request that it does not carry out.
 #[doc(alias = "E99")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("transaction {transaction} was refused: {}", code.describe())]
+#[error("{}", tr!(
+    "transaction {transaction} was refused: {}",
+    "作業 {transaction} 遭退回：{}",
+    code.describe()
+))]
 #[non_exhaustive]
 pub struct Refusal {
     /// The request's transaction code, even if there is no such transaction.

@@ -1,5 +1,6 @@
 //! Why a message cannot be read or written, or was refused.
 
+use twclear_language::tr;
 use twclear_record::{self as record, FieldError, InputError};
 
 use crate::codes::TransactionCode;
@@ -15,13 +16,19 @@ pub enum Error {
     #[error(transparent)]
     Refused(#[from] Refusal),
     /// The catalog has no such transaction.
-    #[error("there is no transaction {0:?}")]
+    #[error("{}", tr!("there is no transaction {_0:?}", "沒有 {_0:?} 這項作業"))]
     UnknownTransaction(TransactionCode),
     /// The transaction is a broadcast.
-    #[error("transaction {0} is a broadcast, so it has no request")]
+    #[error("{}", tr!(
+        "transaction {_0} is a broadcast, so it has no request",
+        "作業 {_0} 是通告，沒有請求訊息"
+    ))]
     NoRequest(TransactionCode),
     /// The message belongs to another transaction than the one asked for.
-    #[error("the message is of transaction {found:?}, not {expected}")]
+    #[error("{}", tr!(
+        "the message is of transaction {found:?}, not {expected}",
+        "此訊息屬於作業 {found:?}，而非 {expected}"
+    ))]
     #[non_exhaustive]
     WrongTransaction {
         /// The one asked for.
@@ -31,7 +38,7 @@ pub enum Error {
     },
     /// A record has the wrong length or bad fields. Lengths and offsets are those of the whole
     /// record, control area included; the fields of C09 count as if its parts were one record.
-    #[error("{message}, record {record}: {error}")]
+    #[error("{}", tr!("{message}, record {record}: {error}", "{message} 第 {record} 筆：{error}"))]
     #[non_exhaustive]
     Record {
         /// The message.
@@ -42,7 +49,10 @@ pub enum Error {
         error: record::Error,
     },
     /// The message always has a certain number of records, and this is another.
-    #[error("{message} takes {expected} record(s), not {found}")]
+    #[error("{}", tr!(
+        "{message} takes {expected} record(s), not {found}",
+        "{message} 應有 {expected} 筆資料，而非 {found} 筆"
+    ))]
     #[non_exhaustive]
     RecordCount {
         /// The message.
@@ -53,7 +63,10 @@ pub enum Error {
         found: usize,
     },
     /// A request's count of rows is zero or no number, so that no length can be right.
-    #[error("{message} has {count:?} for its count of rows")]
+    #[error("{}", tr!(
+        "{message} has {count:?} for its count of rows",
+        "{message} 的筆數欄位是 {count:?}"
+    ))]
     #[non_exhaustive]
     RowCount {
         /// The message.
@@ -62,7 +75,10 @@ pub enum Error {
         count: String,
     },
     /// A request has more rows than its transaction takes.
-    #[error("{message} takes at most {most} rows, not {found}")]
+    #[error("{}", tr!(
+        "{message} takes at most {most} rows, not {found}",
+        "{message} 最多 {most} 列，而非 {found} 列"
+    ))]
     #[non_exhaustive]
     RequestTooLong {
         /// The message.
@@ -73,7 +89,10 @@ pub enum Error {
         found: usize,
     },
     /// A reply would need more records than one message can have.
-    #[error("{message} would have more than {most} records")]
+    #[error("{}", tr!(
+        "{message} would have more than {most} records",
+        "{message} 將超過 {most} 筆資料"
+    ))]
     #[non_exhaustive]
     ReplyTooLong {
         /// The message.
@@ -82,7 +101,10 @@ pub enum Error {
         most: usize,
     },
     /// A later record of a batch has another control area than the first.
-    #[error("{message}, record {record}: the control area differs from the first record's")]
+    #[error("{}", tr!(
+        "{message}, record {record}: the control area differs from the first record's",
+        "{message} 第 {record} 筆：控制區與第一筆不同"
+    ))]
     #[non_exhaustive]
     ControlAreasDiffer {
         /// The message.
@@ -91,7 +113,7 @@ pub enum Error {
         record: usize,
     },
     /// A reply has a data group that its layout does not define.
-    #[error("{message} has no data group {code:?}")]
+    #[error("{}", tr!("{message} has no data group {code:?}", "{message} 沒有資料群組 {code:?}"))]
     #[non_exhaustive]
     UnknownGroup {
         /// The message.

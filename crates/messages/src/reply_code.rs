@@ -4,6 +4,7 @@ mod table;
 
 use std::fmt;
 
+use twclear_language::tr;
 use twclear_record::__private::{Part, Reader, Scalar, Writer};
 use twclear_record::{Form, Kind};
 
@@ -69,12 +70,15 @@ impl ReplyCode {
         self.texts().map(|&(_, _, english)| english)
     }
 
-    /// The number with both texts, for a person to read. Some codes share a text.
+    /// The number with the exchange's text, and ours too in English. Some codes share a text.
     pub fn describe(self) -> String {
         match self.texts() {
-            Some((_, chinese, english)) => format!("{self} {english} ({chinese})"),
+            Some((_, chinese, english)) => tr!("{self} {english} ({chinese})", "{self} {chinese}"),
             None => {
-                format!("{self} (an unlisted code: 0303 with the date 88888888 lists them all)")
+                tr!(
+                    "{self} (an unlisted code: 0303 with the date 88888888 lists them all)",
+                    "{self}（代碼表中沒有此代碼；以日期 88888888 查詢 0303 可列出全部代碼）"
+                )
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Asking the exchange, within the request numbers that may be used.
 
+use twclear_language::tr;
 use twclear_messages::codes::UnitCode;
 use twclear_messages::{self as messages, ReplyCode, Request};
 
@@ -66,7 +67,9 @@ impl<'a> Asker<'a> {
             let replies = replies.map_err(Error::Line)?;
             self.used += batch.len();
             if replies.len() != batch.len() {
-                return Err(Error::Line("a request was left without a reply".into()));
+                return Err(Error::Line(
+                    tr!("a request was left without a reply", "有一筆請求未獲回覆").into(),
+                ));
             }
             for (index, reply) in (start..).zip(replies) {
                 take(index, R::reply_from_records(&reply).map(|it| it.data))?;
@@ -81,7 +84,9 @@ impl<'a> Asker<'a> {
             answer = Some(it);
             Ok(())
         })?;
-        answer.ok_or_else(|| Error::Line("a request was left without a reply".into()))
+        answer.ok_or_else(|| {
+            Error::Line(tr!("a request was left without a reply", "有一筆請求未獲回覆").into())
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use twclear_language::{text, tr};
 use twclear_market::{AccountId, Series};
 use twclear_messages::adjustments::{AdjustClosedLotsRequest, AdjustPositionRequest};
 
@@ -46,7 +47,7 @@ pub enum Mend {
 }
 
 macro_rules! causes {
-    ($($cause:ident $name:literal $sentence:literal)*) => {
+    ($($cause:ident $name:literal text!($sentence:literal, $chinese:literal))*) => {
         /// What probably happened. It displays as a sentence.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         #[non_exhaustive]
@@ -66,7 +67,7 @@ macro_rules! causes {
         impl fmt::Display for Cause {
             fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
                 formatter.pad(match self {
-                    $(Self::$cause => $sentence,)*
+                    $(Self::$cause => text!($sentence, $chinese).as_str(),)*
                 })
             }
         }
@@ -74,21 +75,66 @@ macro_rules! causes {
 }
 
 causes! {
-    Expired "expired" "The contract has expired, and the firm still carries it."
-    WrongClose "wrong-close" "The net position agrees, but the closed lots (了結) do not."
-    Offset "offset" "Only one of the books has an offset (互抵) of these two futures."
-    WrongAccount "wrong-account" "The books have the same lots in different accounts."
-    WrongOffice "wrong-office" "The books have the same lots at different offices."
-    SwappedSide "swapped-side" "Long and short are the other way round."
-    WrongMonth "wrong-month" "The books have the same lots in different months."
-    WrongStrike "wrong-strike" "The books have the same lots at different strikes."
-    WrongRight "wrong-right" "One book has calls where the other has puts."
-    WrongProduct "wrong-product" "The books have the same lots in different products or weeks."
-    UnknownAccount "unknown-account" "The exchange does not know the firm's account, or it is cancelled."
-    StillTrading "still-trading" "The series changed while it was read, so the file may be behind."
-    OnlyFirm "only-firm" "Only the firm has this position."
-    OnlyExchange "only-exchange" "Only the exchange has this position."
-    LotsDiffer "lots-differ" "The lots differ."
+    Expired "expired" text!(
+        "The contract has expired, and the firm still carries it.",
+        "契約已到期，但期貨商帳上仍有部位。"
+    )
+    WrongClose "wrong-close" text!(
+        "The net position agrees, but the closed lots (了結) do not.",
+        "淨部位相符，但了結口數不符。"
+    )
+    Offset "offset" text!(
+        "Only one of the books has an offset (互抵) of these two futures.",
+        "這兩個期貨的互抵只記在其中一方的帳上。"
+    )
+    WrongAccount "wrong-account" text!(
+        "The books have the same lots in different accounts.",
+        "雙方口數相同，但記在不同的帳號。"
+    )
+    WrongOffice "wrong-office" text!(
+        "The books have the same lots at different offices.",
+        "雙方口數相同，但記在不同的期貨商代號。"
+    )
+    SwappedSide "swapped-side" text!(
+        "Long and short are the other way round.",
+        "買方與賣方相反。"
+    )
+    WrongMonth "wrong-month" text!(
+        "The books have the same lots in different months.",
+        "雙方口數相同，但月份不同。"
+    )
+    WrongStrike "wrong-strike" text!(
+        "The books have the same lots at different strikes.",
+        "雙方口數相同，但履約價格不同。"
+    )
+    WrongRight "wrong-right" text!(
+        "One book has calls where the other has puts.",
+        "一方記為買權，另一方記為賣權。"
+    )
+    WrongProduct "wrong-product" text!(
+        "The books have the same lots in different products or weeks.",
+        "雙方口數相同，但商品或週別不同。"
+    )
+    UnknownAccount "unknown-account" text!(
+        "The exchange does not know the firm's account, or it is cancelled.",
+        "期交所沒有期貨商的這個帳號，或該帳號已註銷。"
+    )
+    StillTrading "still-trading" text!(
+        "The series changed while it was read, so the file may be behind.",
+        "此序列在讀取期間有異動，檔案可能不是最新的。"
+    )
+    OnlyFirm "only-firm" text!(
+        "Only the firm has this position.",
+        "只有期貨商有此部位。"
+    )
+    OnlyExchange "only-exchange" text!(
+        "Only the exchange has this position.",
+        "只有期交所有此部位。"
+    )
+    LotsDiffer "lots-differ" text!(
+        "The lots differ.",
+        "口數不符。"
+    )
 }
 
 /// Why no request is offered. It displays as a sentence.
@@ -96,39 +142,72 @@ causes! {
 #[non_exhaustive]
 pub enum Obstacle {
     /// The figures may be out of date.
-    #[error("The series changed while it was read; reconcile again with a new file.")]
+    #[error("{}", tr!(
+        "The series changed while it was read; reconcile again with a new file.",
+        "此序列在讀取期間有異動；請以新的檔案重新對帳。"
+    ))]
     Moved,
     /// 26030 or 26055.
-    #[error("The product's round has settled, or may have, so nothing is adjusted today.")]
+    #[error("{}", tr!(
+        "The product's round has settled, or may have, so nothing is adjusted today.",
+        "此商品的盤別已經或可能已經結帳，本日不能再調整。"
+    ))]
     Settled,
     /// 26028.
-    #[error("This is or may be the last trading day, which allows only 0521, for day trades.")]
+    #[error("{}", tr!(
+        "This is or may be the last trading day, which allows only 0521, for day trades.",
+        "本日是或可能是最後交易日，只能以 0521 調整當沖部位。"
+    ))]
     LastTradingDay,
     /// 26080.
-    #[error("The lots were closed on an earlier day, and 0508 corrects only today's.")]
+    #[error("{}", tr!(
+        "The lots were closed on an earlier day, and 0508 corrects only today's.",
+        "這些口數是先前營業日了結的，而 0508 只能更正本日的了結。"
+    ))]
     ClosedEarlier,
     /// 26012 or 26057.
-    #[error("Some of the lots are in combinations; split them with 0506 and reconcile again.")]
+    #[error("{}", tr!(
+        "Some of the lots are in combinations; split them with 0506 and reconcile again.",
+        "部分口數在組合部位中；請先以 0506 拆解，再重新對帳。"
+    ))]
     Combined,
     /// 26012, 26020 or 26084.
-    #[error("The exchange has too few open lots to move; those of day trades may move by 0521.")]
+    #[error("{}", tr!(
+        "The exchange has too few open lots to move; those of day trades may move by 0521.",
+        "期交所的未沖銷口數不足以移轉；當沖部位可用 0521 調整。"
+    ))]
     TooFewLots,
     /// 26022.
-    #[error("The accounts have different holders, so lots cannot be transferred.")]
+    #[error("{}", tr!(
+        "The accounts have different holders, so lots cannot be transferred.",
+        "兩個帳號的交易人不同，不能移轉部位。"
+    ))]
     HoldersDiffer,
     /// 26035, 26047, 26049, 26081 or 26092.
-    #[error("The rules for this kind of account do not allow the adjustment.")]
+    #[error("{}", tr!(
+        "The rules for this kind of account do not allow the adjustment.",
+        "依此類帳戶的規定，不得進行這項調整。"
+    ))]
     KindOfAccount,
     /// 26002.
-    #[error("A branch may not send 0504; reconcile from the head office.")]
+    #[error("{}", tr!(
+        "A branch may not send 0504; reconcile from the head office.",
+        "分公司不能傳送 0504；請由總公司對帳。"
+    ))]
     Branch,
     /// 26023 or 26058.
-    #[error("The lots may be too many for a request or for an account's row.")]
+    #[error("{}", tr!(
+        "The lots may be too many for a request or for an account's row.",
+        "口數可能超過一筆請求或單一帳號欄位的上限。"
+    ))]
     TooManyLots,
     /// There would be more requests than breaks.
-    #[error("It would take many transfers on both sides.")]
+    #[error("{}", tr!("It would take many transfers on both sides.", "需要雙向多次移轉才能更正。"))]
     Tangled,
     /// The account's holder is not known.
-    #[error("The account was not looked up, to spare the day's request numbers.")]
+    #[error("{}", tr!(
+        "The account was not looked up, to spare the day's request numbers.",
+        "為節省當日的交易序號，未查詢此帳號。"
+    ))]
     NotLookedUp,
 }

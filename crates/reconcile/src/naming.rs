@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt::Display;
 use std::str::FromStr;
 
+use twclear_language::tr;
 use twclear_market::notation::likely_codes;
 use twclear_market::{Contract, Price, Product, ProductCode, Products, Right, Series, Strike};
 use twclear_messages::{codes, pieces};
@@ -81,7 +82,12 @@ impl Naming {
             codes::Right::BLANK => return Ok(Series { contract, strike: None }),
             codes::Right::CALL => Right::Call,
             codes::Right::PUT => Right::Put,
-            other => return Err(Error::Unreadable(format!("{other:?} is no right"))),
+            other => {
+                return Err(Error::Unreadable(tr!(
+                    "{other:?} is no right",
+                    "{other:?} 不是買賣權別"
+                )));
+            }
         };
         let price = Price::from_scaled(strict::<i64>(series.strike.as_str())? * self.step(product));
         Ok(Series { contract, strike: Some(Strike { right, price }) })

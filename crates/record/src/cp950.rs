@@ -16,9 +16,14 @@
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
+use twclear_language::tr;
+
 /// Bytes that are not code page 950.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("byte {offset} (0x{byte:02X}) does not start a code page 950 character")]
+#[error("{}", tr!(
+    "byte {offset} (0x{byte:02X}) does not start a code page 950 character",
+    "第 {offset} 位元組（0x{byte:02X}）不是 Big5 字元的開頭"
+))]
 #[non_exhaustive]
 pub struct DecodeError {
     /// Where the bad sequence starts, counted from 0.
@@ -29,7 +34,11 @@ pub struct DecodeError {
 
 /// A character that code page 950 lacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{character:?} (U+{:04X}) has no code in code page 950", u32::from(*character))]
+#[error("{}", tr!(
+    "{character:?} (U+{:04X}) has no code in code page 950",
+    "Big5（字碼頁 950）沒有 {character:?}（U+{:04X}）這個字元",
+    u32::from(*character)
+))]
 #[non_exhaustive]
 pub struct EncodeError {
     /// The first such character in the text.

@@ -5,6 +5,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
+use twclear_language::tr;
+
 /// An exact decimal number: an integer and a count of decimal places.
 ///
 /// It carries an amount to and from a record, and has no arithmetic, since rounding is a business
@@ -119,10 +121,10 @@ impl fmt::Debug for Decimal {
 #[non_exhaustive]
 pub enum ParseDecimalError {
     /// Not an optional sign, then digits with at most one point.
-    #[error("not a number")]
+    #[error("{}", tr!("not a number", "須為數字"))]
     Malformed,
     /// Too long to be held exactly. Eighteen digits always fit.
-    #[error("too many digits")]
+    #[error("{}", tr!("too many digits", "位數過多"))]
     TooManyDigits,
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use twclear_language::tr;
+
 use crate::field::mask;
 use crate::{Field, Picture, cp950};
 
@@ -10,7 +12,11 @@ use crate::{Field, Picture, cp950};
 #[non_exhaustive]
 pub enum Error {
     /// The record has a length that its layout cannot have, so no field can be trusted.
-    #[error("the record has {found} bytes, but needs {}", lengths(*least, *most, *between))]
+    #[error("{}", tr!(
+        "the record has {found} bytes, but needs {}",
+        "此筆資料有 {found} 個位元組，應為 {} 個",
+        lengths(*least, *most, *between)
+    ))]
     Length {
         /// The bytes given.
         found: usize,
@@ -22,7 +28,10 @@ pub enum Error {
         between: bool,
     },
     /// There is not one value for each field.
-    #[error("{found} values were given for {fields} fields")]
+    #[error("{}", tr!(
+        "{found} values were given for {fields} fields",
+        "有 {fields} 個欄位，卻給了 {found} 個值"
+    ))]
     ValueCount {
         /// The values given.
         found: usize,
@@ -37,8 +46,8 @@ pub enum Error {
 fn lengths(least: usize, most: usize, between: bool) -> String {
     match (least == most, between) {
         (true, _) => least.to_string(),
-        (false, true) => format!("{least} to {most}"),
-        (false, false) => format!("{least} or {most}"),
+        (false, true) => tr!("{least} to {most}", "{least} 至 {most}"),
+        (false, false) => tr!("{least} or {most}", "{least} 或 {most}"),
     }
 }
 
@@ -73,7 +82,10 @@ impl fmt::Display for FieldError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { field, offset, value, cause } = self;
         let value = if field.is_personal() { &mask(value) } else { value };
-        write!(formatter, "{field} at byte {offset}, {value:?}: {cause}")
+        formatter.write_str(&tr!(
+            "{field} at byte {offset}, {value:?}: {cause}",
+            "{field}（第 {offset} 位元組），{value:?}：{cause}"
+        ))
     }
 }
 
@@ -84,7 +96,10 @@ impl std::error::Error for FieldError {}
 #[non_exhaustive]
 pub enum Cause {
     /// Text that takes more bytes than there are.
-    #[error("takes {bytes} bytes, but only {width} fit")]
+    #[error("{}", tr!(
+        "takes {bytes} bytes, but only {width} fit",
+        "長度 {bytes} 位元組，超過上限 {width}"
+    ))]
     TooWide {
         /// The bytes that the text takes.
         bytes: usize,
@@ -92,25 +107,25 @@ pub enum Cause {
         width: usize,
     },
     /// A number with too many digits before the point. A `-` counts as one.
-    #[error("too many digits for {0}")]
+    #[error("{}", tr!("too many digits for {_0}", "位數超過 {_0}"))]
     TooLarge(Picture),
     /// A number that would have to be rounded.
-    #[error("more decimal places than {0} holds")]
+    #[error("{}", tr!("more decimal places than {_0} holds", "小數位數超過 {_0}"))]
     TooPrecise(Picture),
     /// A negative number where none is allowed.
-    #[error("must not be negative")]
+    #[error("{}", tr!("must not be negative", "不可為負數"))]
     Negative,
     /// Something other than a number where one is due.
-    #[error("not a number")]
+    #[error("{}", tr!("not a number", "須為數字"))]
     NotANumber,
     /// A number where text is due.
-    #[error("a number where text is due")]
+    #[error("{}", tr!("a number where text is due", "須為文字，而非數字"))]
     NotText,
     /// Something other than a time in a clock field.
-    #[error("not a time as HH:MM:SS")]
+    #[error("{}", tr!("not a time as HH:MM:SS", "時間格式須為 HH:MM:SS"))]
     NotATime,
     /// A code with a character outside ASCII.
-    #[error("a code must be ASCII")]
+    #[error("{}", tr!("a code must be ASCII", "代號須為半形英數字"))]
     NotAscii,
     /// Bytes that are not code page 950. The offset counts from the start of the field.
     #[error(transparent)]

@@ -1,5 +1,7 @@
 //! Fields and values as a person types them.
 
+use twclear_language::{Language, tr};
+
 use crate::codec::{at_scale_of, write_value};
 use crate::error::joined;
 use crate::{Cause, Field, FieldError, Form, Layout, ParseDecimalError, Value};
@@ -18,7 +20,11 @@ pub struct InputError {
 #[non_exhaustive]
 pub enum InputProblem {
     /// No field has this name.
-    #[error("no field is named {name:?}{}", suggestion(*nearest))]
+    #[error("{}", tr!(
+        "no field is named {name:?}{}",
+        "沒有名為 {name:?} 的欄位{}",
+        suggestion(*nearest)
+    ))]
     Unknown {
         /// The name as given.
         name: String,
@@ -26,17 +32,17 @@ pub enum InputProblem {
         nearest: Option<&'static Field>,
     },
     /// The field was given more than once.
-    #[error("{0} is given more than once")]
+    #[error("{}", tr!("{_0} is given more than once", "{_0} 重複填寫"))]
     Repeated(&'static Field),
     /// The field was not given, and has no default.
-    #[error("{0} is required")]
+    #[error("{}", tr!("{_0} is required", "{_0} 為必填"))]
     Missing(&'static Field),
     /// The value does not fit the field.
     #[error(transparent)]
     Invalid(FieldError),
     /// The value makes no sense beside the others, by a rule that is not the layout's.
     #[doc(hidden)]
-    #[error("{field}, {value:?}: {english}")]
+    #[error("{field}, {value:?}: {}", Language::current().say(english, chinese))]
     Senseless {
         /// The field.
         field: &'static Field,
@@ -57,7 +63,7 @@ impl InputError {
 }
 
 fn suggestion(nearest: Option<&Field>) -> String {
-    nearest.map(|field| format!(", the nearest is {field}")).unwrap_or_default()
+    nearest.map(|field| tr!(", the nearest is {field}", "，最接近的是 {field}")).unwrap_or_default()
 }
 
 impl Field {

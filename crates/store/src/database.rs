@@ -1,6 +1,8 @@
 //! What a store needs of its database. The statements themselves are written once, in the SQL that
 //! SQLite and PostgreSQL share, with `?1` for the first value.
 
+use twclear_language::{text, tr};
+
 use crate::StoreError;
 
 /// What goes into a statement, or comes out of one.
@@ -61,25 +63,27 @@ pub(crate) struct Row<'a>(pub(crate) &'a [Value<'a>]);
 impl<'a> Row<'a> {
     pub(crate) fn integer<T: TryFrom<i64>>(self, column: usize) -> Result<T, StoreError> {
         match self.0.get(column) {
-            Some(Value::Integer(number)) => T::try_from(*number).map_err(|_| misfit("a number")),
-            _ => Err(misfit("a number")),
+            Some(Value::Integer(number)) => {
+                T::try_from(*number).map_err(|_| misfit(text!("a number", "數字").as_str()))
+            }
+            _ => Err(misfit(text!("a number", "數字").as_str())),
         }
     }
 
     pub(crate) fn text(self, column: usize) -> Result<&'a str, StoreError> {
-        self.optional_text(column)?.ok_or_else(|| misfit("a text"))
+        self.optional_text(column)?.ok_or_else(|| misfit(text!("a text", "文字").as_str()))
     }
 
     pub(crate) fn optional_text(self, column: usize) -> Result<Option<&'a str>, StoreError> {
         match self.0.get(column) {
             Some(Value::Text(text)) => Ok(Some(text)),
             Some(Value::Null) => Ok(None),
-            _ => Err(misfit("a text")),
+            _ => Err(misfit(text!("a text", "文字").as_str())),
         }
     }
 
     pub(crate) fn parsed<T: std::str::FromStr>(self, column: usize) -> Result<T, StoreError> {
-        self.text(column)?.parse().map_err(|_| misfit("a code"))
+        self.text(column)?.parse().map_err(|_| misfit(text!("a code", "代號").as_str()))
     }
 
     pub(crate) fn bytes(self, column: usize) -> Result<&'a [u8], StoreError> {
@@ -91,7 +95,10 @@ impl<'a> Row<'a> {
 }
 
 fn misfit(due: &str) -> StoreError {
-    StoreError::Damaged(format!("a column that should hold {due} holds something else"))
+    StoreError::Damaged(tr!(
+        "a column that should hold {due} holds something else",
+        "應存放{due}的欄位存有其他內容"
+    ))
 }
 
 /// What a transaction may do.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
+use twclear_language::{text, tr};
+
 use crate::database::{Row, values};
 use crate::{StoreError, Transaction};
 
@@ -74,10 +76,14 @@ impl<'a> Blob<'a> {
 
     /// The entry that is due at that place.
     fn entry(row: Row<'a>, due: Sequence) -> Result<Self, StoreError> {
-        let damaged = |how| Err(StoreError::Damaged(format!("journal entry {due} {how}")));
+        let damaged = |how| {
+            Err(StoreError::Damaged(tr!("journal entry {due} {how}", "日誌第 {due} 筆{how}")))
+        };
         match Self::read(row)? {
-            (entry, _) if entry.sequence != due => damaged("is missing"),
-            (entry, checksum) if entry.checksum() != checksum => damaged("fails its checksum"),
+            (entry, _) if entry.sequence != due => damaged(text!("is missing", "遺失")),
+            (entry, checksum) if entry.checksum() != checksum => {
+                damaged(text!("fails its checksum", "檢查碼不符"))
+            }
             (entry, _) => Ok(entry),
         }
     }
@@ -96,7 +102,8 @@ impl Transaction<'_> {
         let query = "SELECT sequence, format, checksum, body FROM journal WHERE sequence = 0";
         let origin = self.one(query, &[], |row| {
             let body = Blob::entry(row, Sequence::default())?.body.try_into();
-            let unreadable = |_| StoreError::Damaged("the journal's origin is no place".to_owned());
+            let unreadable =
+                |_| StoreError::Damaged(tr!("the journal's origin is no place", "日誌的起點無效"));
             body.map(i64::from_be_bytes).map_err(unreadable)
         });
         Ok(Sequence(origin?.unwrap_or_default()))
@@ -136,7 +143,10 @@ impl Transaction<'_> {
                       WHERE (SELECT coalesce(max(sequence), 0) FROM journal) = ?5";
         let values = values![entry.sequence.0, format.0, entry.checksum(), body, last.0];
         if self.execute(insert, values)? == 0 {
-            return Err(StoreError::Damaged(format!("the journal does not end at entry {last}")));
+            return Err(StoreError::Damaged(tr!(
+                "the journal does not end at entry {last}",
+                "日誌不是在第 {last} 筆結束"
+            )));
         }
         Ok(entry.sequence)
     }
@@ -185,7 +195,10 @@ impl Transaction<'_> {
                 Ok(())
             })?;
             if due == before {
-                return Err(StoreError::Damaged(format!("journal entry {due} is missing")));
+                return Err(StoreError::Damaged(tr!(
+                    "journal entry {due} is missing",
+                    "日誌第 {due} 筆遺失"
+                )));
             }
         }
         Ok(())
@@ -221,7 +234,10 @@ impl Transaction<'_> {
         let Some((sequence, format, checksum)) = heading else { return Ok(None) };
         let snapshot = Blob { sequence, format, body: &body };
         if snapshot.checksum() != checksum {
-            return Err(StoreError::Damaged("the snapshot fails its checksum".to_owned()));
+            return Err(StoreError::Damaged(tr!(
+                "the snapshot fails its checksum",
+                "快照的檢查碼不符"
+            )));
         }
         Ok(Some(read(snapshot)))
     }

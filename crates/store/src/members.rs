@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use twclear_language::tr;
 use twclear_mts::host::SignOnId;
 use twclear_mts::{MemberCode, PublicKey};
 
@@ -56,7 +57,12 @@ pub struct Enrolment {
 impl Enrolment {
     fn read(row: Row<'_>) -> Result<Self, StoreError> {
         let (code, key, standing) = (row.text(0)?, row.bytes(1)?, row.text(2)?);
-        let damaged = || StoreError::Damaged(format!("the enrolment of {code} cannot be read"));
+        let damaged = || {
+            StoreError::Damaged(tr!(
+                "the enrolment of {code} cannot be read",
+                "無法讀取 {code} 的註冊資料"
+            ))
+        };
         let mut standings = [Standing::Active, Standing::Suspended, Standing::Revoked].into_iter();
         Ok(Self {
             member: code.parse().map_err(|_| damaged())?,

@@ -1,5 +1,6 @@
 //! The day's requests with their answers, and what still awaits a member's acknowledgement.
 
+use twclear_language::tr;
 use twclear_mts::{MemberCode, RequestNumber};
 
 use crate::database::values;
@@ -178,5 +179,7 @@ fn unpack(bytes: &[u8]) -> Result<Vec<Vec<u8>>, StoreError> {
         }
         Some(records)
     };
-    read(bytes).ok_or_else(|| StoreError::Damaged("a stored message fails its checksum".to_owned()))
+    read(bytes).ok_or_else(|| {
+        StoreError::Damaged(tr!("a stored message fails its checksum", "儲存的訊息檢查碼不符"))
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use twclear_language::tr;
 use twclear_record::{self as record, Field, FieldError};
 
 use crate::Kind;
@@ -33,29 +34,54 @@ pub struct Finding {
 #[allow(missing_docs, reason = "each message says what its variant means")]
 pub enum Cause {
     // A file that holds no records.
-    #[error("the file is empty")]
+    #[error("{}", tr!("the file is empty", "檔案是空的"))]
     Empty,
-    #[error("this is not a TADS limit file, whose lines are 225 or 248 bytes, mostly digits")]
+    #[error("{}", tr!(
+        "this is not a TADS limit file, whose lines are 225 or 248 bytes, mostly digits",
+        "不是 TADS 額度檔（每行應為 225 或 248 位元組）"
+    ))]
     NotALimitFile,
-    #[error("the file starts as {0}, but is damaged or cut short")]
+    #[error("{}", tr!(
+        "the file starts as {_0}, but is damaged or cut short",
+        "檔案開頭是 {_0}，但已損毀或不完整"
+    ))]
     DamagedUnicode(&'static str),
 
     // A line or a row that is not a record.
-    #[error("the line has {found} bytes, but a {kind} record has {} before its CRLF", kind.layout().length())]
+    #[error("{}", tr!(
+        "the line has {found} bytes, but a {kind} record has {} before its CRLF",
+        "本行有 {found} 位元組，{kind} 資料在換行前應為 {} 位元組",
+        kind.layout().length()
+    ))]
     Length { found: usize, kind: Kind },
-    #[error("this line has the length of a {0} record, and a file holds only one kind")]
+    #[error("{}", tr!(
+        "this line has the length of a {_0} record, and a file holds only one kind",
+        "本行屬於另一種額度檔（{_0}），一個檔案只能有一種資料"
+    ))]
     OtherKind(Kind),
-    #[error("the name is filled to 10 characters, not 10 bytes, which shifts every amount")]
+    #[error("{}", tr!(
+        "the name is filled to 10 characters, not 10 bytes, which shifts every amount",
+        "姓名補滿 10 個字而非 10 位元組，其後的金額全部位移"
+    ))]
     NameCountedInCharacters,
-    #[error("this is UTF-8 for {0:?}, not code page 950 (Big5)")]
+    #[error("{}", tr!(
+        "this is UTF-8 for {_0:?}, not code page 950 (Big5)",
+        "「{_0}」是 UTF-8 編碼，應為 Big5"
+    ))]
     Utf8Name(String),
-    #[error("0x{0:02X} does not start a code page 950 (Big5) character")]
+    #[error("{}", tr!(
+        "0x{_0:02X} does not start a code page 950 (Big5) character",
+        "0x{_0:02X} 不是 Big5 字元的開頭"
+    ))]
     NotCodePage950(u8),
-    #[error("this holds a line break, a tab or another control character")]
+    #[error("{}", tr!(
+        "this holds a line break, a tab or another control character",
+        "含有換行、定位或其他控制字元"
+    ))]
     ControlCharacter,
-    #[error("a value is needed here")]
+    #[error("{}", tr!("a value is needed here", "此欄必填"))]
     Blank,
-    #[error("this has more than {0} digits")]
+    #[error("{}", tr!("this has more than {_0} digits", "超過 {_0} 位數"))]
     TooManyDigits(usize),
     #[error(transparent)]
     Field(record::Cause),
@@ -63,41 +89,56 @@ pub enum Cause {
     Record(record::Error),
 
     // A file that can be read, but is not the bytes that the specification asks for.
-    #[error("the file is saved as {0}, not code page 950 (Big5)")]
+    #[error("{}", tr!(
+        "the file is saved as {_0}, not code page 950 (Big5)",
+        "檔案存成 {_0}，應為 Big5"
+    ))]
     SavedAs(&'static str),
-    #[error("the line ends in {0}, not CRLF")]
+    #[error("{}", tr!("the line ends in {_0}, not CRLF", "行尾是 {_0}，應為 CRLF"))]
     LineEnd(&'static str),
-    #[error("the last line has no CRLF")]
+    #[error("{}", tr!("the last line has no CRLF", "最後一行沒有 CRLF"))]
     NoLastLineEnd,
-    #[error("spaces follow the record")]
+    #[error("{}", tr!("spaces follow the record", "資料後面多了空白"))]
     TrailingSpaces,
-    #[error("the line is empty")]
+    #[error("{}", tr!("the line is empty", "空白行"))]
     EmptyLine,
-    #[error("a Ctrl-Z (0x1A) ends the file")]
+    #[error("{}", tr!("a Ctrl-Z (0x1A) ends the file", "檔案結尾有 Ctrl-Z（0x1A）"))]
     EndOfFileMark,
-    #[error("{first}; likewise on {more} more line{}", if *more == 1 { "" } else { "s" })]
+    #[error("{}", match more {
+        1 => tr!("{first}; likewise on 1 more line", "{first}；另有 1 行相同"),
+        _ => tr!("{first}; likewise on {more} more lines", "{first}；另有 {more} 行相同"),
+    })]
     Likewise { first: Box<Cause>, more: usize },
 
     // A sound record that is probably not what was meant.
-    #[error("the remainder is above its limit of {0}")]
+    #[error("{}", tr!("the remainder is above its limit of {_0}", "餘額超過限額 {_0}"))]
     AboveLimit(u64),
-    #[error("the trader's limit is above the company's {0}")]
+    #[error("{}", tr!(
+        "the trader's limit is above the company's {_0}",
+        "交易員限額超過公司限額 {_0}"
+    ))]
     AboveCompany(u64),
-    #[error("no company record was given for this dealer")]
+    #[error("{}", tr!("no company record was given for this dealer", "沒有此交易商的公司額度資料"))]
     NoCompany,
-    #[error("this dealer is repeated from line {0}")]
+    #[error("{}", tr!("this dealer is repeated from line {_0}", "交易商與第 {_0} 行重複"))]
     RepeatedDealer(usize),
-    #[error("this trader is repeated from line {0}")]
+    #[error("{}", tr!("this trader is repeated from line {_0}", "交易員與第 {_0} 行重複"))]
     RepeatedTrader(usize),
-    #[error("the trader on line {0} has this login too")]
+    #[error("{}", tr!("the trader on line {_0} has this login too", "登入帳號與第 {_0} 行重複"))]
     RepeatedLogin(usize),
-    #[error("the status should be 000")]
+    #[error("{}", tr!("the status should be 000", "狀態應為 000"))]
     Status,
-    #[error("this is blank")]
+    #[error("{}", tr!("this is blank", "欄位空白"))]
     LeftBlank,
-    #[error("this starts with a space, but should start at the left")]
+    #[error("{}", tr!(
+        "this starts with a space, but should start at the left",
+        "開頭有空白，應靠左填寫"
+    ))]
     LeadingSpace,
-    #[error("a question mark is what Excel saves for a character that code page 950 lacks")]
+    #[error("{}", tr!(
+        "a question mark is what Excel saves for a character that code page 950 lacks",
+        "問號可能是 Excel 存檔時，Big5 沒有的字被取代所致"
+    ))]
     QuestionMark,
 }
 
@@ -157,10 +198,10 @@ impl Finding {
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let place = [
-            self.line.map(|line| format!("line {line}")),
-            self.byte.map(|byte| format!("byte {byte}")),
+            self.line.map(|line| tr!("line {line}", "第 {line} 行")),
+            self.byte.map(|byte| tr!("byte {byte}", "第 {byte} 位元組")),
             self.field.map(Field::to_string),
-            self.value.as_ref().map(|value| format!("value \"{}\"", spelt_out(value))),
+            self.value.as_ref().map(|value| tr!("value \"{}\"", "內容「{}」", spelt_out(value))),
         ];
         match place.into_iter().flatten().collect::<Vec<_>>() {
             place if place.is_empty() => self.cause.fmt(formatter),

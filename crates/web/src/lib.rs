@@ -28,6 +28,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use http::Serving;
 use twclear_host::{HostError, Monitor};
+use twclear_language::tr;
 use twclear_market::Products;
 
 /// Where and how to serve.
@@ -56,7 +57,7 @@ impl Options {
 #[non_exhaustive]
 pub enum Error {
     /// The address cannot be had.
-    #[error("cannot serve HTTP on {0}: {1}")]
+    #[error("{}", tr!("cannot serve HTTP on {_0}: {_1}", "無法在 {_0} 提供 HTTP 服務：{_1}"))]
     Listen(SocketAddr, io::Error),
     /// The file of the token cannot be used.
     #[error("{0}: {1}")]

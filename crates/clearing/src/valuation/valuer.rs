@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use twclear_language::tr;
 use twclear_margin::portfolio::{InstrumentId, Missing, Parameters};
 use twclear_margin::{Level, LotError, LotMargin};
 use twclear_market::{
@@ -136,7 +137,12 @@ fn find_instruments(
     for (&series, lot) in lots.iter_mut().filter(|(_, lot)| lot.margin.is_some()) {
         let found = parameters.lookup(&books.products, series).and_then(|id| {
             let (theirs, ours) = (parameters.instrument(id).currency, lot.currency);
-            let clash = || format!("the parameters have it in {theirs}, and the host in {ours}");
+            let clash = || {
+                tr!(
+                    "the parameters have it in {theirs}, and the host in {ours}",
+                    "參數檔的幣別是 {theirs}，主機的是 {ours}"
+                )
+            };
             (theirs == ours).then_some(id).ok_or_else(|| Missing::Refused(clash()))
         });
         lot.instrument = found.map_err(|cause| unmargined.push(Unmargined { series, cause })).ok();

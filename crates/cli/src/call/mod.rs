@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use twclear_language::{text, tr};
 use twclear_market::Products;
 use twclear_market::notation::Fault;
 use twclear_member::filling::{doubts, fill_knowing};
@@ -16,7 +17,7 @@ use twclear_messages::{AnyReply, Role, Transaction};
 
 pub(crate) use self::from::numbers_left;
 use crate::arguments::{self, Pair, texts};
-use crate::output::{Output, counted, note};
+use crate::output::{Output, counted, note, remark};
 use crate::products::ProductFiles;
 use crate::rows::{control_table, find_group, table_of};
 
@@ -89,10 +90,11 @@ impl Call {
         if let Some(unread) =
             client.status().ok().map(|it| it.unread_broadcasts).filter(|unread| *unread > 0)
         {
-            note!(
-                "note: unread broadcasts: {unread}; see `twclear member broadcasts {}`",
+            remark(tr!(
+                "unread broadcasts: {unread}; see `twclear member broadcasts {}`",
+                "有 {unread} 則未讀通告；請見 `twclear member broadcasts {}`",
                 self.dir.display()
-            );
+            ));
         }
         self.view.show(&reply?)
     }
@@ -124,10 +126,12 @@ impl Call {
     fn with_advice(&self, error: anyhow::Error) -> anyhow::Error {
         let Some(Error::TimedOut(id)) = error.downcast_ref() else { return error };
         let dir = self.dir.display();
-        anyhow::anyhow!(
-            "{error}\nDo not send it again. `twclear member reply {dir} {id}` goes on waiting, and \
-             `twclear member withdraw {dir} {id}` stops it if it has not left."
-        )
+        anyhow::anyhow!(tr!(
+            "{error}\nDo not send it again. `twclear member reply {dir} {id}` goes on waiting, \
+             and `twclear member withdraw {dir} {id}` stops it if it has not left.",
+            "{error}\n請勿重送。`twclear member reply {dir} {id}` 可繼續等候；若尚未送出，\
+             `twclear member withdraw {dir} {id}` 可撤回。"
+        ))
     }
 }
 
@@ -142,7 +146,7 @@ fn note_doubts(doubts: &[Fault], is_refused: bool) {
     let (products, strikes): (Vec<_>, Vec<_>) = doubts.iter().partition(is_product);
     let shown = products.iter().filter(|_| is_refused).chain(strikes.first());
     let shown: BTreeSet<_> = shown.map(ToString::to_string).collect();
-    shown.iter().for_each(|doubt| note!("note: {doubt}"));
+    shown.iter().for_each(remark);
 }
 
 /// Fills in what `fields` leave out, sends the request and reads the reply. A refusal is an error.
@@ -156,10 +160,11 @@ pub(crate) fn ask(
     let request = fill_knowing(products, transaction, client.member(), source, texts(fields))?;
     if let Some(by_series) = BySeries::of(&request, texts(fields).map(|(name, _)| name)) {
         return Ok(by_series.ask(client, |requests| {
-            let requests = counted(requests, "request");
-            note!(
-                "note: 0501 takes a range of accounts one series at a time, so this is {requests}"
-            )
+            let counted = counted(requests, "request");
+            remark(tr!(
+                "0501 takes a range of accounts one series at a time, so this is {counted}",
+                "0501 查詢帳號區間時一次只能查一個序列，因此共需 {requests} 筆請求"
+            ))
         })?);
     }
     Ok(AnyReply::from_records(&client.call_raw(&request.to_records()?)?)?)
@@ -181,24 +186,30 @@ impl View {
             );
         }
 
-        let rows = counted(reply.tables.iter().map(|table| table.rows.len()).sum(), "row");
-        let rows = if reply.tables.is_empty() { "done" } else { &rows };
+        let count = reply.tables.iter().map(|table| table.rows.len()).sum();
+        let rows = counted(count, "row");
+        let rows = if reply.tables.is_empty() {
+            tr!("done", "已完成")
+        } else {
+            tr!("{rows}", "{count} 筆")
+        };
         let status = if header.status.as_str().is_empty() {
             String::new()
         } else {
-            format!(", status {}", header.status)
+            tr!(", status {}", "，結帳記號 {}", header.status)
         };
+        let (code, name, title) =
+            (transaction.code(), transaction.name(), transaction.chinese_title());
         note!(
-            "{} {} ({}): {rows}{status}",
-            transaction.code(),
-            transaction.name(),
-            transaction.chinese_title()
+            "{}",
+            tr!("{code} {name} ({title}): {rows}{status}", "{code} {title}：{rows}{status}")
         );
         let written = self.output.write(&tables);
         if transaction.role() == Role::Change {
-            written.context(
+            written.context(text!(
                 "the host has carried the request out, but its reply could not be written",
-            )?;
+                "主機已執行此請求，但無法寫出其回覆"
+            ))?;
         } else {
             written?;
         }
@@ -210,8 +221,11 @@ impl View {
 fn check_outcomes(reply: &AnyReply) -> Result<()> {
     let codes = Verdict::from(reply.clone()).codes;
     let refused = (1..).zip(codes).filter(|(_, code)| !code.is_ok());
-    let refused: Vec<_> =
-        refused.map(|(row, code)| format!("row {row} was refused: {}", code.describe())).collect();
+    let refused: Vec<_> = refused
+        .map(|(row, code)| {
+            tr!("row {row} was refused: {}", "第 {row} 列遭退回：{}", code.describe())
+        })
+        .collect();
     if !refused.is_empty() {
         bail!(refused.join("\n"));
     }

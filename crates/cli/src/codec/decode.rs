@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use twclear_language::tr;
 use twclear_messages::codes::{Time, UnitCode};
 use twclear_messages::{
     AnyReply, AnyRequest, Error, Framing, Refusal, ReplyHeader, RequestHeader, catalog,
@@ -44,18 +45,26 @@ struct Block {
 impl Decode {
     pub(crate) fn run(self) -> Result<()> {
         let blocks = self.blocks(&read_input(self.file.as_deref())?)?;
-        ensure!(!blocks.is_empty(), "the input holds no record");
+        ensure!(!blocks.is_empty(), tr!("the input holds no record", "輸入中沒有資料"));
         if let (Some(target), Some(group)) = (self.target, &self.group) {
             let group = find_group(target.message().groups(), group)?;
             let lines = blocks.iter().flat_map(|block| (block.line..).zip(&block.records));
             let rows = all(lines.map(|(line, row)| {
-                group.layout().decode(row).map_err(|error| anyhow!("line {line}: {error}"))
+                group
+                    .layout()
+                    .decode(row)
+                    .map_err(|error| anyhow!(tr!("line {line}: {error}", "第 {line} 行：{error}")))
             }))?;
             return self.output.write(&[table_of(group.name(), group, &rows)]);
         }
         let messages = (1..).zip(&blocks).map(|(nth, block)| {
-            self.tables(&block.records, &suffix_of(nth))
-                .map_err(|error| anyhow!("the message at line {}: {error}", block.line))
+            self.tables(&block.records, &suffix_of(nth)).map_err(|error| {
+                anyhow!(tr!(
+                    "the message at line {}: {error}",
+                    "第 {} 行的訊息：{error}",
+                    block.line
+                ))
+            })
         });
         self.output.write_keyed(&all(messages)?.into_iter().flatten().collect::<Vec<_>>())
     }
@@ -65,7 +74,13 @@ impl Decode {
         let as_utf8 = std::str::from_utf8(input)
             .is_ok_and(|text| !text.is_ascii() && cp950::encode(text).is_ok());
         if as_utf8 {
-            note!("the input is UTF-8, and is read as the code page 950 bytes that it stands for");
+            note!(
+                "{}",
+                tr!(
+                    "the input is UTF-8, and is read as the code page 950 bytes that it stands for",
+                    "輸入是 UTF-8，已視為對應的 Big5 位元組讀取"
+                )
+            );
         }
         let (mut blocks, mut is_open) = (Vec::<Block>::new(), false);
         let line_end = if input.contains(&b'\n') { b'\n' } else { b'\r' };
@@ -77,7 +92,8 @@ impl Decode {
             } else {
                 bytes
             };
-            let record = self.record(bytes, as_utf8).with_context(|| format!("line {line}"))?;
+            let record =
+                self.record(bytes, as_utf8).with_context(|| tr!("line {line}", "第 {line} 行"))?;
             match blocks.last_mut().filter(|block| is_open && !self.is_whole(&block.records)) {
                 _ if record.is_empty() => {}
                 Some(block) => block.records.push(record.clone()),
@@ -117,7 +133,14 @@ impl Decode {
     fn tables(&self, records: &[Vec<u8>], suffix: &str) -> Result<Vec<Table>> {
         if let Some(Target::Request(wanted) | Target::Reply(wanted)) = self.target {
             let found = RequestHeader::read(records).transaction;
-            ensure!(found == wanted.code(), "it is of transaction {found}, not {}", wanted.code());
+            ensure!(
+                found == wanted.code(),
+                tr!(
+                    "it is of transaction {found}, not {}",
+                    "此訊息屬於作業 {found}，而非 {}",
+                    wanted.code()
+                )
+            );
         }
         let named = |name: &str| format!("{name}{suffix}");
         if self.is_request(records) {

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::{Map, Value as Json};
+use twclear_language::{text, tr};
 use twclear_market::TimeOfDay;
 use twclear_messages::codes::{MemberCode, ShortMemberCode, UnitCode};
 use twclear_messages::{
@@ -129,7 +130,10 @@ impl Draft {
         let group = group.map(|name| find_group(groups, name)).transpose()?.or(groups.first());
         ensure!(
             group.is_some() || fields.is_empty(),
-            "{message} is only a control area, and has no fields"
+            tr!(
+                "{message} is only a control area, and has no fields",
+                "{message} 只有控制區，沒有欄位"
+            )
         );
         Ok(Self { target, control, rows: group.map(|group| (group, fields)).into_iter().collect() })
     }
@@ -152,7 +156,7 @@ impl Draft {
                     let mut tables = reply.tables.iter_mut();
                     tables
                         .find(|table| table.group == group)
-                        .context("the group is not this reply's")?
+                        .context(text!("the group is not this reply's", "此回覆沒有這個資料群組"))?
                         .rows
                         .push(row);
                 }
@@ -165,7 +169,10 @@ impl Draft {
                     header.destination,
                 );
                 let code = ReplyCode::new(parse("code", control.code.as_deref())?);
-                ensure!(!code.is_ok(), "the code of an E99 is not 00000");
+                ensure!(
+                    !code.is_ok(),
+                    tr!("the code of an E99 is not 00000", "E99 的訊息代碼不能是 00000")
+                );
                 Ok(Refusal::new(&request, header.time, code).to_records())
             }
         }
@@ -177,7 +184,8 @@ impl Draft {
             Ok(AnyRequest::build(transaction, &caller, texts(fields))?)
         };
         let mut requests = all(self.rows.iter().map(build))?.into_iter();
-        let mut request = requests.next().context("a request needs a row")?;
+        let mut request =
+            requests.next().context(text!("a request needs a row", "請求至少需要一列"))?;
         request.rows.extend(requests.flat_map(|later| later.rows));
         if let Some(destination) = &self.control.destination {
             request.header.destination = parse("destination", Some(destination))?;
@@ -207,13 +215,16 @@ impl ControlArea {
 }
 
 fn parse<T: FromStr<Err: std::fmt::Display>>(name: &str, text: Option<&str>) -> Result<T> {
-    let text = text.with_context(|| format!("the message needs --{name}"))?;
+    let text = text.with_context(|| tr!("the message needs --{name}", "此訊息需要 --{name}"))?;
     text.parse().map_err(|error| anyhow!("{name} {text:?}: {error}"))
 }
 
 /// The tables of a message follow its `control` table, whose name has the same suffix.
 fn drafts_in(input: &[u8]) -> Result<Vec<Draft>> {
-    let shape = "the input is not what `twclear decode --format json` writes";
+    let shape = text!(
+        "the input is not what `twclear decode --format json` writes",
+        "輸入不是 `twclear decode --format json` 輸出的格式"
+    );
     let tables: Map<String, Json> = serde_json::from_slice(input).context(shape)?;
     let (mut drafts, mut suffix) = (Vec::<Draft>::new(), "");
     for (name, rows) in &tables {
@@ -222,12 +233,12 @@ fn drafts_in(input: &[u8]) -> Result<Vec<Draft>> {
             .context(shape)?
             .iter()
             .map(|row| pairs_in(row.as_object().context(shape)?));
-        let rows = all(rows).with_context(|| format!("in {name}"))?;
+        let rows = all(rows).with_context(|| tr!("in {name}", "位於 {name}"))?;
         if let Some(rest) = name.strip_prefix("control") {
             suffix = rest;
             drafts.push(
                 draft_of(rows.into_iter().next().context(shape)?)
-                    .with_context(|| format!("in {name}"))?,
+                    .with_context(|| tr!("in {name}", "位於 {name}"))?,
             );
         } else {
             let draft = drafts.last_mut().context(shape)?;
@@ -246,7 +257,7 @@ fn pairs_in(row: &Map<String, Json>) -> Result<Vec<Pair>> {
     let text = |(field, value): (&String, &Json)| match value {
         Json::String(text) => Ok(Pair { field: field.clone(), value: text.clone() }),
         Json::Number(number) => Ok(Pair { field: field.clone(), value: number.to_string() }),
-        _ => bail!("{field} is neither text nor a number"),
+        _ => bail!(tr!("{field} is neither text nor a number", "{field} 不是文字也不是數字")),
     };
     all(row.iter().filter(|(_, value)| !value.is_null()).map(text))
 }
@@ -257,13 +268,15 @@ fn draft_of(control: Vec<Pair>) -> Result<Draft> {
     };
     let known = |pair: Pair| {
         Ok((
-            english(&pair.field).with_context(|| format!("there is no column {}", pair.field))?,
+            english(&pair.field)
+                .with_context(|| tr!("there is no column {}", "沒有 {} 這個欄位", pair.field))?,
             pair.value,
         ))
     };
     let mut given: BTreeMap<_, _> = all(control.into_iter().map(known))?.into_iter().collect();
-    let target = Target::find(&given.remove("message").context("it names no message")?)
-        .map_err(|error| anyhow!(error))?;
+    let target =
+        Target::find(&given.remove("message").context(text!("it names no message", "未指定訊息"))?)
+            .map_err(|error| anyhow!(error))?;
     let [source, destination, time, status, member, transaction, code] =
         ["source", "destination", "time", "status", "member", "transaction", "code"]
             .map(|name| given.remove(name));

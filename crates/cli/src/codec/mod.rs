@@ -9,6 +9,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use twclear_language::{text, tr};
 use twclear_messages::{Message, Transaction, catalog};
 
 pub(crate) use self::decode::Decode;
@@ -53,7 +54,8 @@ impl Target {
 /// A file, or standard input for `-` or none, without a UTF-8 byte-order mark.
 fn read_input(path: Option<&Path>) -> Result<Vec<u8>> {
     let path = path.filter(|path| *path != Path::new("-"));
-    let name = path.map_or("standard input".into(), Path::to_string_lossy);
+    let name =
+        path.map_or(text!("standard input", "標準輸入").as_str().into(), Path::to_string_lossy);
     let mut bytes = Vec::new();
     let read = match path {
         Some(path) => std::fs::File::open(path)
@@ -63,11 +65,16 @@ fn read_input(path: Option<&Path>) -> Result<Vec<u8>> {
     read.with_context(|| name.to_string())?;
     ensure!(
         bytes.len() as u64 <= INPUT_BYTES_MAX,
-        "{name}: it is over {} MiB",
-        INPUT_BYTES_MAX >> 20
+        tr!("{name}: it is over {} MiB", "{name}：超過 {} MiB", INPUT_BYTES_MAX >> 20)
     );
     let utf16 = bytes.starts_with(b"\xFF\xFE") || bytes.starts_with(b"\xFE\xFF");
-    ensure!(!utf16, "{name}: it is saved as UTF-16; save it as code page 950 (ANSI) or UTF-8");
+    ensure!(
+        !utf16,
+        tr!(
+            "{name}: it is saved as UTF-16; save it as code page 950 (ANSI) or UTF-8",
+            "{name}：檔案存成 UTF-16；請改存為 Big5（ANSI）或 UTF-8"
+        )
+    );
     if bytes.starts_with("\u{FEFF}".as_bytes()) {
         bytes.drain(..3);
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use twclear_host::{HostError, House, PostgresUrl};
+use twclear_language::tr;
 
 use super::books::state_of;
 use crate::output::say;
@@ -25,7 +26,15 @@ pub(crate) struct Join {
 impl Join {
     pub(super) fn run(self) -> Result<()> {
         House::join(&self.dir, &self.from)?;
-        Ok(say!("{} has the store and the keys of {}", self.dir.display(), self.from.display())?)
+        Ok(say!(
+            "{}",
+            tr!(
+                "{} has the store and the keys of {}",
+                "{} 已取得 {} 的資料庫及金鑰",
+                self.dir.display(),
+                self.from.display()
+            )
+        )?)
     }
 }
 
@@ -41,7 +50,13 @@ impl Backup {
     pub(super) fn run(self) -> Result<()> {
         let mut house = House::open(&self.dir)?;
         let (last, to) = (house.copy_to(&self.to, None)?, self.to.display());
-        Ok(say!("backed up the keys, and the journal up to entry {last}, to {to}")?)
+        Ok(say!(
+            "{}",
+            tr!(
+                "backed up the keys, and the journal up to entry {last}, to {to}",
+                "已將金鑰及至第 {last} 筆的日誌備份至 {to}"
+            )
+        )?)
     }
 }
 
@@ -66,16 +81,25 @@ impl Restore {
         let (url, mut backup) = (store(self.store)?, House::open(&self.from)?);
         if self.replace {
             let kept = House::open(&self.dir)?.restore_from(&mut backup)?;
-            say!("what was replaced is kept in {}", kept.display())?;
+            say!(
+                "{}",
+                tr!("what was replaced is kept in {}", "被取代的資料保存在 {}", kept.display())
+            )?;
         } else {
             match backup.copy_to(&self.dir, url.as_ref()) {
                 Err(error @ HostError::Exists(_)) => {
-                    bail!("{error}; --replace puts the backup's books in place of its own")
+                    bail!(tr!(
+                        "{error}; --replace puts the backup's books in place of its own",
+                        "{error}；加上 --replace 即以備份的帳務取代"
+                    ))
                 }
                 copied => copied?,
             };
         }
-        Ok(say!("restored {}; {}", self.from.display(), state_of(backup.books()?))?)
+        Ok(say!(
+            "{}",
+            tr!("restored {}; {}", "已還原 {}；{}", self.from.display(), state_of(backup.books()?))
+        )?)
     }
 }
 
@@ -91,6 +115,12 @@ pub(crate) struct Move {
 impl Move {
     pub(super) fn run(self) -> Result<()> {
         let last = House::open(&self.dir)?.move_to(&self.store.parse()?)?;
-        Ok(say!("moved the journal up to entry {last} to PostgreSQL; host.db is no longer used")?)
+        Ok(say!(
+            "{}",
+            tr!(
+                "moved the journal up to entry {last} to PostgreSQL; host.db is no longer used",
+                "已將至第 {last} 筆的日誌移至 PostgreSQL；不再使用 host.db"
+            )
+        )?)
     }
 }

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use twclear_clearing::{Books, Ledger, Position, SeriesFilter};
 use twclear_host::{House, products_table};
+use twclear_language::tr;
 use twclear_market::{AccountNumber, Day, Lots, Money, Overflow, Price, Side};
 use twclear_tables::write::{Column, Table, Value, replace_file};
 
-use crate::output::{Output, note};
+use crate::output::{Output, remark};
 
 #[derive(clap::Args)]
 pub(crate) struct Export {
@@ -52,7 +53,7 @@ impl Export {
             Kind::Positions(rows) => (rows, positions),
             Kind::Ledger(rows) => (rows, ledger),
             Kind::Products(rows) => {
-                house.update_products()?.iter().for_each(|notice| note!("note: {notice}"));
+                house.update_products()?.iter().for_each(remark);
                 (rows, |books| Ok(products_table(books)))
             }
             Kind::Span { output } => return parameters(house.books()?, output),
@@ -62,8 +63,11 @@ impl Export {
         let Some(day) = date.filter(|day| *day != today.day()) else {
             return output.write(&[table(today)?]);
         };
-        let unknown =
-            format!("{day} was no business day of this host, whose day is now {}", today.day());
+        let unknown = tr!(
+            "{day} was no business day of this host, whose day is now {}",
+            "{day} 不是本主機的營業日，目前的營業日是 {}",
+            today.day()
+        );
         output.write(&[table(&house.books_at_close(day)?.context(unknown)?)?])
     }
 }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use twclear_clearing::Stage;
 use twclear_host::{House, Standing};
+use twclear_language::{text, tr};
 use twclear_messages::{Role, Transaction};
 use twclear_mts::MemberCode;
 use twclear_tables::write::{Column, Table};
 
 use crate::arguments::{self, Pair};
 use crate::codec::broadcast_records;
-use crate::output::{Output, note, say};
+use crate::output::{Output, remark, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Enroll {
@@ -29,9 +30,21 @@ impl Enroll {
             let before = house.enrolments()?;
             let now = house.enroll(key_file)?;
             if before.iter().any(|it| it.member == now.member && it.key != now.key) {
-                note!("note: the key that {} had before no longer works", now.member);
+                remark(tr!(
+                    "the key that {} had before no longer works",
+                    "{} 先前的金鑰已失效",
+                    now.member
+                ));
             }
-            say!("enrolled {} with the key {}", now.member, now.key.fingerprint())?;
+            say!(
+                "{}",
+                tr!(
+                    "enrolled {} with the key {}",
+                    "已註冊 {}，金鑰為 {}",
+                    now.member,
+                    now.key.fingerprint()
+                )
+            )?;
         }
         Ok(())
     }
@@ -83,7 +96,7 @@ pub(crate) struct Which {
 impl Which {
     pub(super) fn set(self, standing: Standing) -> Result<()> {
         House::open(&self.dir)?.set_standing(self.member, standing)?;
-        Ok(say!("{} is {standing}", self.member)?)
+        Ok(say!("{}", tr!("{} is {standing}", "{} 的狀態為 {standing}", self.member))?)
     }
 }
 
@@ -109,12 +122,12 @@ impl Rekey {
         };
         let waiting: Vec<_> = rollover.waiting_for.iter().map(MemberCode::as_str).collect();
         if !waiting.is_empty() {
-            note!("note: these have not taken it: {}", waiting.join(", "));
+            remark(tr!("these have not taken it: {}", "下列會員尚未取得：{}", waiting.join(", ")));
         }
         let state = if self.finish {
-            "is now the only host key"
+            text!("is now the only host key", "現在是唯一的主機金鑰")
         } else {
-            "is handed to each member that signs on"
+            text!("is handed to each member that signs on", "將發給每個登入的會員")
         };
         Ok(say!("{} {state}", rollover.key.fingerprint())?)
     }
@@ -138,13 +151,19 @@ pub(crate) struct Broadcast {
 impl Broadcast {
     pub(super) fn run(self) -> Result<()> {
         let (Which { dir, member }, transaction) = (self.to, self.transaction);
-        ensure!(transaction.role() == Role::Broadcast, "{} is no broadcast", transaction.code());
+        ensure!(
+            transaction.role() == Role::Broadcast,
+            tr!("{} is no broadcast", "{} 不是通告", transaction.code())
+        );
         let mut house = House::open(&dir)?;
         let status = u8::from(house.books()?.stage() >= Stage::PositionsSettled);
         house.broadcast(
             member,
             &broadcast_records(transaction, member.as_str(), status, self.fields)?,
         )?;
-        Ok(say!("queued {} for {member}", transaction.reply().id())?)
+        Ok(say!(
+            "{}",
+            tr!("queued {} for {member}", "{} 已排入 {member} 的佇列", transaction.reply().id())
+        )?)
     }
 }

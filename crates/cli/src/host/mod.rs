@@ -12,6 +12,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use twclear_host::{House, Standing};
+use twclear_language::tr;
 use twclear_market::Day;
 
 pub(crate) use self::books::import;
@@ -95,7 +96,14 @@ impl Command {
                     None => House::init(&dir, date),
                 }?;
                 let key_file = dir.join(twclear_mts::HostKeyFile::NAME);
-                Ok(say!("made a host for {date}; give its members {}", key_file.display())?)
+                Ok(say!(
+                    "{}",
+                    tr!(
+                        "made a host for {date}; give its members {}",
+                        "已建立營業日為 {date} 的主機；請將 {} 交給各會員",
+                        key_file.display()
+                    )
+                )?)
             }
             Self::Enroll(enroll) => enroll.run(),
             Self::Import(import) => import.run(),
@@ -114,7 +122,7 @@ impl Command {
             Self::Export(export) => export.run(),
             Self::Set { dir, setting, value } => {
                 House::open(&dir)?.check_account_digits(value == "on")?;
-                Ok(say!("{setting} is {value}")?)
+                Ok(say!("{}", tr!("{setting} is {value}", "{setting} 已設為 {value}"))?)
             }
             Self::Members(list) => list.run(),
             Self::Suspend(which) => which.set(Standing::Suspended),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use twclear_host::{Monitor, ServeOptions};
+use twclear_language::Language;
 use twclear_mts::Cipher;
 use twclear_net::ServerTls;
 
@@ -63,6 +64,8 @@ impl Serve {
         });
         let web = web.transpose()?;
         let ready = |address| say_ready(address, web.as_ref());
-        Ok(twclear_host::serve(&self.dir, options, ready, process::stop_signal())?)
+        // What a server words goes into its log.
+        let serve = || twclear_host::serve(&self.dir, options, ready, process::stop_signal());
+        Ok(Language::English.speak(serve)?)
     }
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use twclear_host::strike_in;
+use twclear_language::{text, tr};
 use twclear_market::notation::{Fault, Named, Term};
 use twclear_market::{Contract, Price, Product, ProductCode, Products, Series, Strike};
 use twclear_tables::read::{Cell, Problem, Problems};
@@ -58,15 +59,16 @@ fn checked(
         let is_above_zero = written.price > Price::ZERO;
         return is_above_zero
             .then_some(written)
-            .ok_or_else(|| cell.problem("a strike is above zero"));
+            .ok_or_else(|| cell.problem(text!("a strike is above zero", "履約價格必須大於零")));
     };
     let strike = strikes.priced(written, cell, Ok(product))?;
     if let Some(price) = position_cells::strike_of_digits(cell, product)
         && price != strike.price
         && cell.as_str().starts_with('0')
     {
-        return Err(cell.problem(format_args!(
+        return Err(cell.problem(tr!(
             "this may be {} or, as a message writes it, {price}; write the price",
+            "可能是 {}，也可能是訊息格式的 {price}；請填寫價格",
             written.price
         )));
     }

@@ -5,12 +5,13 @@ use std::path::Path;
 
 use anyhow::Result;
 use jiff::civil::Date;
+use twclear_language::tr;
 use twclear_market::{AccountId, FcmId, Lots, ProductCode, Side};
 use twclear_reconcile::{Positions, Scope};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Schema, Table};
 
 use super::cells;
-use crate::output::{counted, note};
+use crate::output::{counted, remark};
 use crate::position_cells::{COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
 
 const COLUMNS: [Column<'_>; 12] = [
@@ -70,17 +71,19 @@ pub(super) fn read(path: &Path, scope: &Scope) -> Result<File> {
             }
         }
     });
-    reader.notices().iter().for_each(|notice| note!("note: {notice}"));
+    reader.notices().iter().for_each(remark);
     problems.into_result()?;
     if file.rows_out_of_scope > 0 {
-        note!("note: left out {} of other offices", counted(file.rows_out_of_scope, "row"));
+        let (count, rows) = (file.rows_out_of_scope, counted(file.rows_out_of_scope, "row"));
+        remark(tr!("left out {rows} of other offices", "已略過其他期貨商的 {count} 筆資料"));
     }
     Ok(file)
 }
 
 pub(super) fn out_of_reach(scope: &Scope, fcm: FcmId) -> String {
-    format!(
+    tr!(
         "{} cannot see the accounts of {fcm}; reconcile those from that firm's folder",
+        "{} 無法查詢 {fcm} 的帳號；請在該期貨商的資料夾對帳",
         scope.source
     )
 }
@@ -93,7 +96,10 @@ impl File {
         if date == first {
             return Ok(());
         }
-        Err(cell.problem(format_args!("the rows above are of {first}, and a file is of one day")))
+        Err(cell.problem(tr!(
+            "the rows above are of {first}, and a file is of one day",
+            "前面各列的日期是 {first}，一個檔案只能有一天的資料"
+        )))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The member's gateway as the exchange that a reconciliation asks.
 
 use indicatif::ProgressBar;
+use twclear_language::tr;
 use twclear_member::{Client, Submission};
 use twclear_reconcile::{Exchange, LineError, Records};
 
@@ -29,7 +30,8 @@ impl Exchange for Line<'_> {
     fn expect(&mut self, requests: usize) {
         self.bar = ProgressBar::hidden();
         if requests >= MANY_REQUESTS {
-            note!("sending {}", counted(requests, "request"));
+            let counted = counted(requests, "request");
+            note!("{}", tr!("sending {counted}", "正在傳送 {requests} 筆請求"));
             self.bar = ProgressBar::new(requests as u64);
         }
     }

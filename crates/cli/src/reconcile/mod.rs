@@ -9,12 +9,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
+use twclear_language::tr;
 use twclear_market::{FcmId, MemberId};
 use twclear_member::Client;
 use twclear_reconcile::{Error, Report, Scope, reconcile};
 
 use self::line::Line;
-use crate::output::{self, Output, counted, note};
+use crate::output::{self, Output, counted, note, remark};
 use crate::products::ProductFiles;
 
 #[derive(clap::Args)]
@@ -69,13 +70,20 @@ impl Reconcile {
         let found = reconcile(&file.positions, &scope, &mut Line::new(&mut client));
         let found = found.map_err(|error| self.with_advice(error))?;
         if let Some(date) = file.date.filter(|date| *date != found.day.date()) {
-            note!("note: the file is of {date}, and the exchange's books are of {}", found.day);
+            remark(tr!(
+                "the file is of {date}, and the exchange's books are of {}",
+                "檔案的日期是 {date}，期交所帳務的日期是 {}",
+                found.day
+            ));
         }
         let (source, mut breaks) = (scope.source, found.cases.iter().flat_map(|case| &case.breaks));
         if !file.has_fcm && self.fcm.is_empty() && breaks.any(|it| it.account.fcm != source) {
-            note!(
-                "note: the file has no fcm column, so its rows are {source}'s; `--fcm {source}` leaves the other offices out"
-            );
+            remark(tr!(
+                "the file has no fcm column, so its rows are {source}'s; `--fcm {source}` leaves \
+                 the other offices out",
+                "檔案沒有 fcm 欄，因此各列都視為 {source} 的；加上 `--fcm {source}` 即不比對其他期\
+                 貨商"
+            ));
         }
         report::note_unknown(&found, file.products, &scope.products);
         self.show(&found)
@@ -88,27 +96,36 @@ impl Reconcile {
         written.or_else(|it| if output::reader_has_left(&it) { Ok(()) } else { Err(it) })?;
         let (positions, requests) =
             (counted(found.compared, "position"), counted(found.requests, "request"));
-        note!("compared {positions} of {} in {requests}", found.day);
+        let (day, compared, sent) = (found.day, found.compared, found.requests);
+        note!(
+            "{}",
+            tr!(
+                "compared {positions} of {day} in {requests}",
+                "已以 {sent} 筆請求比對 {day} 的 {compared} 筆部位"
+            )
+        );
         let breaks = found.cases.iter().map(|case| case.breaks.len()).sum();
         if breaks > 0 {
-            bail!("the books differ: {}", counted(breaks, "break"));
+            let counted = counted(breaks, "break");
+            bail!(tr!("the books differ: {counted}", "帳務不符：{breaks} 筆差異"));
         }
-        note!("no breaks");
+        note!("{}", tr!("no breaks", "沒有差異"));
         Ok(())
     }
 
     fn with_advice(&self, error: Error) -> anyhow::Error {
         let advice = match error {
-            Error::TooFewNumbers { .. } => format!(
+            Error::TooFewNumbers { .. } => tr!(
                 "they were not sent. {} are kept in reserve: lower --reserve, or compare fewer \
                  offices with --fcm",
+                "因此未送出。目前保留 {} 個：請調低 --reserve，或以 --fcm 減少比對的期貨商",
                 self.reserve
             ),
-            Error::MemberUnknown(_) => "name it with --member".to_owned(),
-            Error::TooManyTotals => "name the offices with --fcm".to_owned(),
-            Error::DayChanged => "run it again".to_owned(),
+            Error::MemberUnknown(_) => tr!("name it with --member", "請以 --member 指定"),
+            Error::TooManyTotals => tr!("name the offices with --fcm", "請以 --fcm 指定期貨商"),
+            Error::DayChanged => tr!("run it again", "請重新執行"),
             _ => return error.into(),
         };
-        anyhow!("{error}; {advice}")
+        anyhow!(tr!("{error}; {advice}", "{error}；{advice}"))
     }
 }

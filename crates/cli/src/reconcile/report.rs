@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::Result;
+use twclear_language::tr;
 use twclear_market::{Price, ProductCode, Products, Series};
 use twclear_messages::Request;
 use twclear_reconcile::{Break, Case, Mend, Report};
 use twclear_record::Record;
 use twclear_tables::write::{Column, Format, Table, Value};
 
-use crate::output::{counted, note};
+use crate::output::{counted, remark};
 
 pub(super) fn tables(report: &Report, dir: &Path, format: Format) -> Result<Vec<Table>> {
     if format == Format::Table {
@@ -72,19 +73,25 @@ fn for_a_terminal(report: &Report, dir: &Path) -> Result<Vec<Table>> {
 /// Says what was not compared, or was compared on an assumption.
 pub(super) fn note_limits(report: &Report) {
     for fcm in &report.cleared_firms {
-        note!(
-            "note: {fcm} was not compared: a member cannot see the accounts of a firm that it clears"
-        );
+        remark(tr!(
+            "{fcm} was not compared: a member cannot see the accounts of a firm that it clears",
+            "未比對 {fcm}：結算會員無法查詢其代為結算之期貨商的帳號"
+        ));
     }
     for (product, decimals) in report.strike_decimals.iter().filter(|(_, decimals)| *decimals > 0) {
-        let decimals = counted(*decimals as usize, "decimal");
-        note!("note: {product} is not known; its strikes were matched with {decimals}");
+        let places = counted(*decimals as usize, "decimal");
+        remark(tr!(
+            "{product} is not known; its strikes were matched with {places}",
+            "{product} 是未知商品；其履約價格以 {decimals} 位小數比對"
+        ));
     }
     if report.moved_series > 0 {
-        note!(
-            "note: the firm is still trading: {} series changed while being read, and no request is offered in those",
+        remark(tr!(
+            "the firm is still trading: {} series changed while being read, and no request is \
+             offered in those",
+            "期貨商仍在交易：{} 個序列在讀取期間有異動，這些序列不提供建議申請",
             report.moved_series
-        );
+        ));
     }
 }
 
@@ -95,10 +102,11 @@ pub(super) fn note_unknown(report: &Report, mut codes: BTreeSet<ProductCode>, kn
     let unknown = codes.iter().filter(|code| known.get(**code).is_none());
     let unknown: Vec<_> = unknown.map(ProductCode::as_str).collect();
     if !unknown.is_empty() {
-        note!(
-            "note: compared without their terms, which a file given with --products can add: {}",
+        remark(tr!(
+            "compared without their terms, which a file given with --products can add: {}",
+            "下列商品未依其規格比對，可用 --products 指定商品檔加入：{}",
             unknown.join(", ")
-        );
+        ));
     }
 }
 
@@ -139,7 +147,8 @@ fn break_cells<const N: usize>(
 }
 
 fn explain(case: &Case) -> String {
-    case.obstacle.map_or(case.cause.to_string(), |obstacle| format!("{} {obstacle}", case.cause))
+    case.obstacle
+        .map_or(case.cause.to_string(), |obstacle| tr!("{} {obstacle}", "{}{obstacle}", case.cause))
 }
 
 fn command(dir: &Path, mend: &Mend) -> Result<String> {

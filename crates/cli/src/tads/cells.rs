@@ -4,6 +4,7 @@
 //! that would not come back the same is written between double quotes, and whatever stands between
 //! them is taken to the letter.
 
+use twclear_language::text;
 use twclear_record::{Field, Form, Value};
 use twclear_tables::read::{Cell, Problem};
 use twclear_tables::write;
@@ -50,11 +51,18 @@ pub(super) enum Remark {
 impl Remark {
     pub(super) fn words(self) -> &'static str {
         match self {
-            Self::ZerosPutBack => "leading zeros are put back, here and in any such code below",
-            Self::ZerosMayBeLost => {
-                "taken as it is, like any such login below; a login has no fixed length, so if \
-                 a spreadsheet has dropped leading zeros, enter it again as text"
-            }
+            Self::ZerosPutBack => text!(
+                "leading zeros are put back, here and in any such code below",
+                "已補回開頭的零，以下同類代號亦同"
+            )
+            .as_str(),
+            Self::ZerosMayBeLost => text!(
+                "taken as it is, like any such login below; a login has no fixed length, so if a \
+                 spreadsheet has dropped leading zeros, enter it again as text",
+                "依原樣採用，以下同類登入帳號亦同；登入帳號的長度不固定，若試算表已去掉開頭的零，\
+                 請以文字重新輸入"
+            )
+            .as_str(),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use twclear_language::{text, tr};
 use twclear_record::Field;
 use twclear_tables::write::{Column, Format, Table, Value};
 use twclear_tads::{Cause, Checker, Entry, Finding, Findings, Kind, Reading};
@@ -60,7 +61,8 @@ impl Check {
         if report.error_count == 0 || !written.as_ref().is_err_and(crate::output::reader_has_left) {
             written?;
         }
-        ensure!(report.error_count == 0, "found {}", counted(report.error_count, "error"));
+        let (count, errors) = (report.error_count, counted(report.error_count, "error"));
+        ensure!(count == 0, tr!("found {errors}", "發現 {count} 項錯誤"));
         Ok(())
     }
 }
@@ -93,21 +95,33 @@ impl Report {
 
         let error_count = reading.departures.len() + reading.errors.len();
         self.error_count += error_count;
-        let noun = reading.kind.map_or("record".to_owned(), |kind| format!("sound {kind} record"));
-        let mut summary = format!(
-            "{}: {}, {}, {}",
-            path.display(),
-            counted(reading.entries.len(), &noun),
-            counted(error_count, "error"),
-            counted(warnings.len(), "warning"),
+        let (sound, doubts) = (reading.entries.len(), warnings.len());
+        let records = match reading.kind {
+            Some(kind) => counted(sound, &format!("sound {kind} record")),
+            None => counted(sound, "record"),
+        };
+        let (errors, warned) = (counted(error_count, "error"), counted(doubts, "warning"));
+        let mut summary = tr!(
+            "{}: {records}, {errors}, {warned}",
+            "{}：{sound} 筆資料正確，{error_count} 項錯誤，{doubts} 項警告",
+            path.display()
         );
         if listed.len() < error_count + warnings.len() {
-            summary += &format!("; {} listed", counted(listed.len(), "finding"));
+            let (count, findings) = (listed.len(), counted(listed.len(), "finding"));
+            summary += &tr!("; {findings} listed", "；列出 {count} 項");
         }
         if !reading.departures.is_empty() && reading.errors.is_empty() {
-            summary += "; `tads read` and then `tads write` mend how it was saved";
+            summary += text!(
+                "; `tads read` and then `tads write` mend how it was saved",
+                "；依序執行 `tads read` 及 `tads write` 即可修正存檔方式"
+            )
+            .as_str();
         } else if reading.errors.kept().iter().any(|it| it.cause == Cause::NotALimitFile) {
-            summary += "; if it is a table, `tads write` checks it";
+            summary += text!(
+                "; if it is a table, `tads write` checks it",
+                "；若這是表格，可用 `tads write` 檢查"
+            )
+            .as_str();
         }
         self.summaries.push(summary);
     }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use twclear_language::tr;
 use twclear_tables::write::{Column, Table, Value};
 use twclear_tads::{Change, Difference};
 
@@ -32,9 +33,12 @@ impl Diff {
             };
         ensure!(
             old_kind == new_kind,
-            "{} has {old_kind} limits and {} has {new_kind} limits; compare two of a kind",
-            self.old.display(),
-            self.new.display(),
+            tr!(
+                "{} has {old_kind} limits and {} has {new_kind} limits; compare two of a kind",
+                "{} 是 {old_kind} 額度，{} 是 {new_kind} 額度；請比較同一種額度檔",
+                self.old.display(),
+                self.new.display(),
+            )
         );
         let columns = [
             Column::text("change", "異動"),
@@ -51,7 +55,8 @@ impl Diff {
         let differences = twclear_tads::diff(&old, &new);
         differences.iter().for_each(|difference| table.push(self.row(difference)));
         self.output.write(&[table])?;
-        note!("{}; {UNIT}", counted(differences.len(), "difference"));
+        let (count, counted) = (differences.len(), counted(differences.len(), "difference"));
+        note!("{}", tr!("{counted}; {UNIT}", "{count} 項差異；{UNIT}"));
         Ok(())
     }
 

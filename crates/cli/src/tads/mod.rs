@@ -8,10 +8,14 @@ mod read;
 mod write;
 
 use anyhow::Result;
+use twclear_language::{Text, text, tr};
 use twclear_record::{Field, Form};
+use twclear_tads::Kind;
+
+use crate::output::counted;
 
 /// The specification gives every amount 以萬為單位.
-const UNIT: &str = "amounts are in units of NT$10,000 (萬元)";
+const UNIT: Text = text!("amounts are in units of NT$10,000 (萬元)", "金額單位為新臺幣萬元");
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -39,6 +43,11 @@ impl Command {
 /// The trader's number is the only number that is not an amount.
 fn is_amount(field: &Field) -> bool {
     field.kind().form() == Form::Unsigned && field.name() != "trader_number"
+}
+
+fn records(count: usize, kind: Kind) -> String {
+    let (counted, name) = (counted(count, &format!("{kind} record")), kind.layout().chinese_name());
+    tr!("{counted}", "{count} 筆{name}")
 }
 
 /// The specification's name, and for an amount its unit.

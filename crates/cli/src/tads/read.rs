@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use twclear_language::tr;
 use twclear_record::Field;
 use twclear_tables::write::{Column, Table};
 use twclear_tads::Kind;
 
-use super::{UNIT, cells, chinese_header, file, is_amount};
-use crate::output::{Output, counted, note};
+use super::{UNIT, cells, chinese_header, file, is_amount, records};
+use crate::output::{Output, counted, note, remark};
 
 #[derive(clap::Args)]
 pub(crate) struct Read {
@@ -35,9 +36,12 @@ impl Read {
         self.output.write(&[table])?;
         if quoted_count > 0 {
             let texts = counted(quoted_count, "text");
-            note!("note: double quotes keep {texts} to the letter; `tads write` takes them off");
+            remark(tr!(
+                "double quotes keep {texts} to the letter; `tads write` takes them off",
+                "有 {quoted_count} 項文字以雙引號保留原樣；`tads write` 會去掉引號"
+            ));
         }
-        note!("{}; {UNIT}", counted(entries.len(), &format!("{kind} record")));
+        note!("{}", tr!("{}; {UNIT}", "{}；{UNIT}", records(entries.len(), kind)));
         Ok(())
     }
 

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use twclear_language::{Text, text, tr};
 use twclear_record::{Field, Form, Value};
 use twclear_tables::read::{Column, Problem, Problems, Reader, Row, Schema, Table};
 use twclear_tads::{Checker, Entry, Finding, Kind};
 
 use super::cells::{self, Remark};
 use super::file::Pending;
-use super::{UNIT, chinese_header, file, is_amount};
-use crate::output::{counted, note};
+use super::{UNIT, chinese_header, file, is_amount, records};
+use crate::output::note;
 
 #[derive(clap::Args)]
 pub(crate) struct Write {
@@ -37,26 +38,33 @@ impl Write {
         let mut draft = Draft { wanted: self.kind, ..Draft::default() };
         let (mut reader, mut problems) = (Reader::new(&schemas), Problems::new());
         reader.read(&self.table, &mut problems, |table, problems| draft.take(table, problems));
-        print("note", reader.notices());
-        print("note", &draft.notes);
-        print("warning", &draft.warnings);
-        problems.into_result().map_err(|problems| anyhow!("{problems}\nnothing was written"))?;
+        print(text!("note: ", "注意："), reader.notices());
+        print(text!("note: ", "注意："), &draft.notes);
+        print(text!("warning: ", "警告："), &draft.warnings);
+        problems.into_result().map_err(|problems| {
+            anyhow!(tr!("{problems}\nnothing was written", "{problems}\n未寫入任何資料"))
+        })?;
         let Some(kind) = draft.kind.filter(|_| draft.record_count > 0) else {
             let wanted = self.kind.map(|kind| format!("{kind} ")).unwrap_or_default();
-            return Err(anyhow!("{}: it has no rows of {wanted}limits", self.table.display()));
+            return Err(anyhow!(tr!(
+                "{}: it has no rows of {wanted}limits",
+                "{}：沒有{wanted}額度資料",
+                self.table.display()
+            )));
         };
         draft.pending.save(&self.output)?;
         let output = self.output.display();
+        let records = records(draft.record_count, kind);
         note!(
-            "wrote {} to {output}; {UNIT}",
-            counted(draft.record_count, &format!("{kind} record"))
+            "{}",
+            tr!("wrote {records} to {output}; {UNIT}", "已將 {records}寫入 {output}；{UNIT}")
         );
         Ok(())
     }
 }
 
-fn print(label: &str, remarks: &Problems) {
-    remarks.to_string().lines().for_each(|line| note!("{label}: {line}"));
+fn print(label: Text, remarks: &Problems) {
+    remarks.to_string().lines().for_each(|line| note!("{label}{line}"));
 }
 
 /// A trader record has every field of a company record. With a schema for each, a trader table
@@ -90,8 +98,9 @@ fn kind_of(table: &Table<'_>) -> Result<Kind, Problem> {
         (_, []) => Ok(Kind::Trader),
         ([(_, sign), ..], _) => {
             let missing: Vec<_> = missing.iter().map(|(_, field)| field.to_string()).collect();
-            Err(table.problem(format_args!(
+            Err(table.problem(tr!(
                 "the column {sign} makes this a table of traders; missing columns: {}",
+                "有 {sign} 欄，因此視為交易員額度表；缺少欄位：{}",
                 missing.join(", ")
             )))
         }
@@ -121,7 +130,8 @@ impl Draft {
         };
         let unused: Vec<_> = table.unused_headers().collect();
         if !unused.is_empty() {
-            let cause = format!("these columns were not read: {}", unused.join(", "));
+            let cause =
+                tr!("these columns were not read: {}", "未讀取下列欄位：{}", unused.join(", "));
             self.notes.push(table.problem(cause));
         }
         let columns = all_fields().iter().enumerate();
@@ -142,13 +152,17 @@ impl Draft {
     /// Whether the rows of a table of this kind belong in the file.
     fn admit(&mut self, kind: Kind, table: &Table<'_>, problems: &mut Problems) -> bool {
         if self.wanted.is_some_and(|wanted| wanted != kind) {
-            self.notes.push(table.problem(format_args!("skipped: these are {kind} limits")));
+            self.notes.push(
+                table
+                    .problem(tr!("skipped: these are {kind} limits", "已略過：這些是 {kind} 額度")),
+            );
             return false;
         }
         let first = *self.kind.get_or_insert(kind);
         if first != kind {
-            problems.push(table.problem(format_args!(
-                "these are {kind} limits, after {first} limits; choose with --kind"
+            problems.push(table.problem(tr!(
+                "these are {kind} limits, after {first} limits; choose with --kind",
+                "這些是 {kind} 額度，但前面是 {first} 額度；請以 --kind 選擇"
             )));
         }
         first == kind

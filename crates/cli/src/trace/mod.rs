@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 use twclear_mts::{Direction, Port, TappedFrame};
 
 pub(crate) use self::show::Show;
@@ -64,7 +65,9 @@ impl Recorder {
     /// one is its owner's alone.
     pub(crate) fn tap(path: &Path) -> Result<Tap> {
         let file = File::options().append(true).create(true).mode(0o600).open(path);
-        let file = file.with_context(|| format!("cannot write the trace {}", path.display()))?;
+        let file = file.with_context(|| {
+            tr!("cannot write the trace {}", "無法寫入追蹤檔 {}", path.display())
+        })?;
         let mut recorder = Self { path: path.to_owned(), file, is_failing: false };
         Ok(Box::new(move |frames| recorder.record(&frames)))
     }

@@ -6,6 +6,7 @@ use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use twclear_language::tr;
 use twclear_messages::{AnyReply, AnyRequest, Error, Group, RequestHeader};
 use twclear_mts::ControlCode;
 use twclear_record::Value;
@@ -106,14 +107,23 @@ impl Show {
                 Err(_) => {
                     ensure!(
                         read_any,
-                        "{name}, line {line}: this is not a trace that twclear wrote"
+                        tr!(
+                            "{name}, line {line}: this is not a trace that twclear wrote",
+                            "{name} 第 {line} 行：這不是 twclear 寫出的追蹤檔"
+                        )
                     );
-                    note!("{name}, line {line}: it is damaged, and is left out");
+                    note!(
+                        "{}",
+                        tr!(
+                            "{name}, line {line}: it is damaged, and is left out",
+                            "{name} 第 {line} 行：已損毀，予以略過"
+                        )
+                    );
                     damaged += 1;
                 }
             }
         }
-        ensure!(damaged == 0, "{name} has damaged lines");
+        ensure!(damaged == 0, tr!("{name} has damaged lines", "{name} 有損毀的行"));
         Ok(())
     }
 

@@ -12,6 +12,7 @@ mod demo;
 mod hosts;
 mod imports;
 mod kills;
+mod language;
 mod lines;
 mod manual;
 mod margin;

@@ -89,6 +89,7 @@ impl Site {
     pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_twclear"));
         command.args(line.split(' ')).current_dir(self.folder.path()).env("TZ", "America/Lima");
+        command.env_remove("TWCLEAR_LANG");
         command
     }
 

@@ -2,6 +2,7 @@
 //! `SSFAdjustedInfo`.
 
 use twclear_clearing::{Books, Command, ContractAdjustment, Decision, Rejection};
+use twclear_language::{text, tr};
 use twclear_market::{Class, Money, Product, ProductCode, Rate};
 use twclear_tables::read::{Cell, Column, Row, Schema};
 
@@ -111,12 +112,16 @@ fn own(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdjustment
     let (worth, record) = (sheet.keep(worth), sheet.keep(record));
     let code = sheet.keep(new_code.optional(cells::parse))?;
     if code.is_some() && products.len() > 1 {
-        return sheet
-            .keep(Err(new_code.problem("a new code is one product's; give each its own row")));
+        return sheet.keep(Err(new_code.problem(text!(
+            "a new code is one product's; give each its own row",
+            "新代號只能屬於一個商品；請每個商品各填一列"
+        ))));
     }
     if [cash, new_shares, rights, new_code].iter().all(|cell| cell.is_blank()) {
-        let cause =
-            "give cash, new_shares, rights or new_code; a cash of 0 withdraws an adjustment";
+        let cause = text!(
+            "give cash, new_shares, rights or new_code; a cash of 0 withdraws an adjustment",
+            "請填 cash、new_shares、rights 或 new_code；cash 填 0 表示撤銷調整"
+        );
         return sheet.keep(Err(product.problem(cause)));
     }
     let adjust = |product| {
@@ -162,16 +167,25 @@ fn published(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdju
     };
     if !is_whole {
         sheet.skip(Skip::NoFigures);
-        let cause = "the list lacks its figures; import it with a row of your own";
-        sheet
-            .taken
-            .notices
-            .push(format!("{codes} is not adjusted on {effective} ({action}): {cause}"));
+        let cause = text!(
+            "the list lacks its figures; import it with a row of your own",
+            "清單未提供所需的數值；請自行填寫一列匯入"
+        );
+        sheet.taken.notices.push(tr!(
+            "{codes} is not adjusted on {effective} ({action}): {cause}",
+            "{codes} 於 {effective} 不調整（{action}）：{cause}"
+        ));
         return None;
     }
     if has_rights {
-        let how = "import the exchange's SSFAdjustedInfo before it expires";
-        sheet.taken.notices.push(format!("the rights of {codes} have no value yet: {how}"));
+        let how = text!(
+            "import the exchange's SSFAdjustedInfo before it expires",
+            "請在到期前匯入期交所的 SSFAdjustedInfo"
+        );
+        sheet.taken.notices.push(tr!(
+            "the rights of {codes} have no value yet: {how}",
+            "{codes} 的現金增資相當價值尚未確定：{how}"
+        ));
     }
     let adjust = |product| {
         let mut it = ContractAdjustment::new(effective, product);

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use twclear_clearing::Cause;
+use twclear_language::{text, tr};
 use twclear_market::notation::{self, Fault, Term};
 use twclear_market::{
     Contract, Day, IdNumber, Lots, Money, Price, Product, ProductCode, Products, Rate, Series,
@@ -63,7 +64,7 @@ pub(crate) fn one_of<T: Copy>(cell: Cell<'_>, choices: &[(&[&str], T)]) -> Resul
     let names = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(&code));
     choices.iter().find(|(words, _)| names(words)).map(|(_, value)| *value).ok_or_else(|| {
         let known: Vec<_> = choices.iter().map(|(words, _)| words[0]).collect();
-        cell.problem(format_args!("it must be one of {}", known.join(", ")))
+        cell.problem(tr!("it must be one of {}", "須為下列其中之一：{}", known.join(", ")))
     })
 }
 
@@ -92,7 +93,10 @@ pub(crate) fn id_number(cell: Cell<'_>) -> Result<IdNumber, Problem> {
 pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
     // No rate reaches a thousand, so 4,561 is far more likely 4.561 than what it would be read as.
     if cell.as_str().contains([',', '，']) {
-        return Err(cell.problem("a comma could mark decimals or thousands; write a rate as 4.561"));
+        return Err(cell.problem(text!(
+            "a comma could mark decimals or thousands; write a rate as 4.561",
+            "逗號可能是小數點或千分位；比率請寫成 4.561"
+        )));
     }
     cell.decimal(Rate::DECIMALS).map(Rate::from_scaled)
 }
@@ -107,7 +111,11 @@ pub(crate) fn money(cell: Cell<'_>) -> Result<Money, Problem> {
 
 pub(crate) fn lots(cell: Cell<'_>) -> Result<Lots, Problem> {
     let count = cell.integer()?;
-    let cause = if count > 0 { "it is too large" } else { "it must be above zero" };
+    let cause = if count > 0 {
+        text!("it is too large", "數值過大")
+    } else {
+        text!("it must be above zero", "必須大於零")
+    };
     u32::try_from(count)
         .ok()
         .filter(|count| *count > 0)

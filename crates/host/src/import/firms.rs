@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use twclear_clearing::{Command, Firm};
+use twclear_language::{text, tr};
 use twclear_market::{FcmId, MemberId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
@@ -78,8 +79,15 @@ impl Importer for Firms {
 
     fn notices(&self) -> Vec<String> {
         let codes: Vec<_> = self.without_member.iter().map(FcmId::as_str).collect();
-        let advice = "import the list of clearing members first, and the rest with a member column";
-        let notice = format!("no clearing member is known for {}; {advice}", codes.join(", "));
+        let advice = text!(
+            "import the list of clearing members first, and the rest with a member column",
+            "請先匯入結算會員名冊，其餘期貨商請加上 member 欄位匯入"
+        );
+        let notice = tr!(
+            "no clearing member is known for {}; {advice}",
+            "{} 的結算會員不明；{advice}",
+            codes.join(", ")
+        );
         Vec::from_iter((!codes.is_empty()).then_some(notice))
     }
 

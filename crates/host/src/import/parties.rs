@@ -1,6 +1,7 @@
 //! Files of accounts.
 
 use twclear_clearing::{Command, Holder, NewAccount};
+use twclear_language::{text, tr};
 use twclear_market::AccountId;
 use twclear_record::cp950;
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
@@ -65,12 +66,16 @@ impl Importer for Accounts {
 pub(super) fn name_in(cell: Cell<'_>) -> Result<String, Problem> {
     let name = cell.optional(Cell::text)?.unwrap_or_default();
     if name.contains(char::is_control) {
-        return Err(cell.problem("a name cannot hold a line break or other control character"));
+        return Err(cell.problem(text!(
+            "a name cannot hold a line break or other control character",
+            "名稱不得含有換行或其他控制字元"
+        )));
     }
     match cp950::encode(name).map_err(|cause| cell.problem(cause))?.len() {
         ..=NAME_BYTES_MAX => Ok(name.to_owned()),
-        bytes => Err(cell.problem(format_args!(
-            "it is {bytes} bytes in code page 950, and a name has room for {NAME_BYTES_MAX}"
+        bytes => Err(cell.problem(tr!(
+            "it is {bytes} bytes in code page 950, and a name has room for {NAME_BYTES_MAX}",
+            "以 Big5 計為 {bytes} 個位元組，但名稱最多 {NAME_BYTES_MAX} 個"
         ))),
     }
 }

@@ -3,6 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use twclear_clearing::{Command, Firm, Holder, NewAccount, OpenClose, Trade, Venue};
+use twclear_language::tr;
 use twclear_market::{AccountId, FcmId, Identity, Invalid, Kind, Side};
 
 use super::execute;
@@ -34,8 +35,9 @@ impl Crowd {
         };
         if customer_firms(change)?.is_empty() {
             let firms = made_up_firms().map_err(unusable)?;
-            notices.push(format!(
+            notices.push(tr!(
                 "made up {} firms, {} to {}",
+                "已虛構 {} 家期貨商，{} 至 {}",
                 firms.len(),
                 firms[0].fcm,
                 firms[firms.len() - 1].fcm
@@ -59,7 +61,12 @@ impl Crowd {
             .collect::<Result<Vec<_>, _>>()
             .map_err(unusable)?;
         if !accounts.is_empty() {
-            notices.push(format!("made up {} accounts at {} firms", accounts.len(), firms.len()));
+            notices.push(tr!(
+                "made up {} accounts at {} firms",
+                "已虛構 {} 個帳號，分屬 {} 家期貨商",
+                accounts.len(),
+                firms.len()
+            ));
             execute(change, Command::ListAccounts { accounts, check_digits: false })?;
         }
         Ok(crowd)
@@ -69,9 +76,10 @@ impl Crowd {
     pub(super) fn deal(&self, fills: &[Fill], seed: u64) -> Result<Vec<Trade>, HostError> {
         let count = self.accounts.len();
         if count < 2 {
-            return Err(HostError::Replay(
-                "the host's firms have no free account numbers".to_owned(),
-            ));
+            return Err(HostError::Replay(tr!(
+                "the host's firms have no free account numbers",
+                "本主機的期貨商已無可用的帳號"
+            )));
         }
         // Futures and options are numbered and drawn apart, so that the order of the files, and
         // whether they come together, changes nothing about their ids.

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
+use twclear_language::tr;
+
 use crate::HostError;
 
 /// Rows have no ids, so nothing later could tell a repeated file from twice the trading.
@@ -13,12 +15,15 @@ pub(super) fn refuse_repeats(files: &[&Path]) -> Result<(), HostError> {
         let is_repeated = |earlier: &&&Path| are_alike(earlier, file).unwrap_or(false);
         let Some(earlier) = files[..at].iter().find(is_repeated) else { continue };
         let fault = if earlier == file {
-            "is named twice".to_owned()
+            tr!("is named twice", "重複指定")
         } else {
-            format!("is the same as {}", earlier.display())
+            tr!("is the same as {}", "與 {} 相同", earlier.display())
         };
         let file = file.display();
-        return Err(HostError::Replay(format!("{file} {fault}; its trades would count double")));
+        return Err(HostError::Replay(tr!(
+            "{file} {fault}; its trades would count double",
+            "{file} {fault}；其成交會重複計算"
+        )));
     }
     Ok(())
 }

@@ -11,6 +11,7 @@ mod tape;
 use std::path::Path;
 
 use twclear_clearing::{Command, Rejection, Step};
+use twclear_language::tr;
 use twclear_market::Day;
 
 use self::crowd::Crowd;
@@ -95,7 +96,12 @@ fn execute(
     change.execute(command).map_err(|error| match error {
         HostError::Rejected(Rejection::Rows(faults)) if !faults.is_empty() => {
             let (first, more) = (&faults[0], faults.len() - 1);
-            HostError::Replay(format!("{}: {} (and {more} more faults)", first.value, first.cause))
+            HostError::Replay(tr!(
+                "{}: {} (and {more} more faults)",
+                "{}：{}（另有 {more} 項錯誤）",
+                first.value,
+                first.cause
+            ))
         }
         other => other,
     })

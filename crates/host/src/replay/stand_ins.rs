@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use twclear_clearing::{Books, Command, ExchangeRate, MarginRow, News, PriceOf, Priced};
+use twclear_language::{text, tr};
 use twclear_margin::portfolio::Quoted;
 use twclear_margin::{Charge, Component, Levels};
 use twclear_market::{
@@ -69,34 +70,46 @@ pub(super) fn supply(
     let made_up = [
         (
             count(&|of| matches!(of, PriceOf::Series(_)) && !kept.contains(of)),
-            "settlement prices, from the last minute's trades or else the last trade",
+            text!(
+                "settlement prices, from the last minute's trades or else the last trade",
+                "結算價，取自最後一分鐘的成交或最後一筆成交"
+            ),
         ),
         (
             count(&|of| kept.contains(of)),
-            "settlement prices, as the day before, for held series that did not trade",
+            text!(
+                "settlement prices, as the day before, for held series that did not trade",
+                "結算價，有部位但無成交的序列沿用前一日"
+            ),
         ),
         (
             count(&|of| matches!(of, PriceOf::Underlying(_))),
-            "prices of underlyings, from the nearest future or else the busiest strike",
+            text!(
+                "prices of underlyings, from the nearest future or else the busiest strike",
+                "標的價格，取自最近月期貨或成交最多的履約價"
+            ),
         ),
         (
             count(&|of| matches!(of, PriceOf::Final(_))),
-            "final prices for contracts that expire today",
+            text!("final prices for contracts that expire today", "本日到期契約的最後結算價"),
         ),
     ];
     notices.extend(
         made_up
             .iter()
             .filter(|(count, _)| *count > 0)
-            .map(|(count, what)| format!("made up {count} {what}")),
+            .map(|(count, what)| tr!("made up {count} {what}", "已虛構 {count} 筆{what}")),
     );
     let mut codes: Vec<_> = margins.iter().map(|row| row.product.as_str()).collect();
     codes.dedup();
     if !codes.is_empty() {
-        notices.push(format!("made up the margins of {}", codes.join(", ")));
+        notices.push(tr!("made up the margins of {}", "已虛構 {} 的保證金標準", codes.join(", ")));
     }
     for ExchangeRate { from, to, rate, .. } in rates.values() {
-        notices.push(format!("made up the rate from {from} to {to}, {rate}, from its future"));
+        notices.push(tr!(
+            "made up the rate from {from} to {to}, {rate}, from its future",
+            "已依期貨價格虛構 {from} 兌 {to} 的匯率 {rate}"
+        ));
     }
     execute(change, Command::Publish(rates.into_values().map(News::ExchangeRate).collect()))?;
     execute(change, Command::SetPrices(prices))?;

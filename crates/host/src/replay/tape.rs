@@ -7,6 +7,7 @@ use std::path::Path;
 use jiff::civil::Time;
 use rustc_hash::FxHashMap;
 use twclear_clearing::Books;
+use twclear_language::{text, tr};
 use twclear_market::{Contract, Day, Kind, Lots, Price, Series, TimeOfDay};
 use twclear_tables::read::{Cell, Column, Place, Problem, Problems, Reader, Row, Schema};
 
@@ -100,15 +101,24 @@ impl Tape {
                 }
                 let today = books.day();
                 if let Some(day) = tape.last_date.take().filter(|day| *day != today) {
-                    let which = if day > today { "a later" } else { "an earlier" };
-                    let cause =
-                        format!("its trades are of {which} day, {day}, and are booked on {today}");
+                    let which = if day > today {
+                        text!("a later", "較晚")
+                    } else {
+                        text!("an earlier", "較早")
+                    };
+                    let cause = tr!(
+                        "its trades are of {which} day, {day}, and are booked on {today}",
+                        "其成交日期 {day} {which}，但登錄於 {today}"
+                    );
                     tape.notices.push(table.problem(cause).to_string());
                 }
             });
         }
         for (lots, place) in tape.meet_the_rest() {
-            let cause = "no row has the other side of one of these lots; is the file cut short?";
+            let cause = text!(
+                "no row has the other side of one of these lots; is the file cut short?",
+                "其中有一口找不到另一方的成交；檔案是否不完整？"
+            );
             problems.push(reader.cell_problem(place, QUANTITY_COLUMN, lots, cause));
         }
         problems.into_result()?;
@@ -120,16 +130,23 @@ impl Tape {
     fn check(&self, books: &Books) -> Result<(), HostError> {
         if self.fills.is_empty() {
             let unknown = self.unknown.notice().map(|names| format!("; {names}"));
-            return Err(HostError::Replay(format!(
+            return Err(HostError::Replay(tr!(
                 "the files hold no trade in a product that the host clears{}",
+                "檔案中沒有本主機所結算商品的成交{}",
                 unknown.unwrap_or_default()
             )));
         }
         let Some(contract) = self.expired.first() else { return Ok(()) };
         let traded = self.fills.iter().filter_map(|fill| fill.date).max();
-        let advice = traded.map(|day| format!("; replay them on a host made with --date {day}"));
-        Err(HostError::Replay(format!(
+        let advice = traded.map(|day| {
+            tr!(
+                "; replay them on a host made with --date {day}",
+                "；請在以 --date {day} 建立的主機上重播"
+            )
+        });
+        Err(HostError::Replay(tr!(
             "the files hold trades in {contract}, which has expired by the business day {}{}",
+            "檔案中有 {contract} 的成交，但該契約在營業日 {} 已到期{}",
             books.day(),
             advice.unwrap_or_default()
         )))
@@ -261,11 +278,16 @@ fn seconds(time: TimeOfDay) -> i32 {
 fn above_zero(cell: Cell<'_>) -> Result<Price, Problem> {
     Some(cells::price(cell)?)
         .filter(|price| *price > Price::ZERO)
-        .ok_or_else(|| cell.problem("it must be above zero"))
+        .ok_or_else(|| cell.problem(text!("it must be above zero", "必須大於零")))
 }
 
 fn spread_lots(cell: Cell<'_>, sides: Lots) -> Result<Lots, Problem> {
-    let uneven = || cell.problem("it counts 4 sides for each lot, so 4 must divide it");
+    let uneven = || {
+        cell.problem(text!(
+            "it counts 4 sides for each lot, so 4 must divide it",
+            "每口計為 4 邊，因此必須是 4 的倍數"
+        ))
+    };
     sides.count().is_multiple_of(4).then(|| Lots::new(sides.count() / 4)).ok_or_else(uneven)
 }
 
@@ -277,6 +299,10 @@ fn time_in(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
     }
     let digits = format!("{text:0>8}");
     let time = format!("{}:{}:{}", &digits[..2], &digits[2..4], &digits[4..6]).parse::<Time>();
-    time.map(TimeOfDay::from)
-        .map_err(|_| cell.problem("this is no time of day, read as HHMMSS and hundredths"))
+    time.map(TimeOfDay::from).map_err(|_| {
+        cell.problem(text!(
+            "this is no time of day, read as HHMMSS and hundredths",
+            "不是有效的時間（格式為 HHMMSS 加百分之一秒）"
+        ))
+    })
 }

@@ -4,6 +4,7 @@
 //! both the account and the series, 0502 says which series the firm holds, and 0501 is asked for
 //! each of them.
 
+use twclear_language::text;
 use twclear_messages::codes::{Month, ProductCode, Right, Strike, UnitCode};
 use twclear_messages::pieces::{Series, SeriesFilter};
 use twclear_messages::positions::{AccountPositionsRequest, FcmPositionsRequest};
@@ -64,8 +65,10 @@ impl BySeries {
         let requests = held.map_err(unreadable)?.data.into_iter().map(|row| one_series(row.series));
         let requests = requests.collect::<Result<Vec<_>, _>>().map_err(Error::BadRequest)?;
         announce(requests.len() + 1);
-        let (mut whole, mut nothing) =
-            (None::<AnyReply>, Error::gateway("the host named no series"));
+        let (mut whole, mut nothing) = (
+            None::<AnyReply>,
+            Error::gateway(text!("the host named no series", "主機未列出任何序列").as_str()),
+        );
         for records in client.pipeline(requests) {
             match (AnyReply::from_records(&records?), &mut whole) {
                 (Ok(part), Some(whole)) => {

@@ -5,6 +5,8 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::Duration;
 
+use twclear_language::text;
+
 use crate::local::protocol::{self, Answer, Call, Greeting};
 use crate::local::socket;
 
@@ -26,9 +28,19 @@ impl Connection {
             protocol::HELLO => written.map(|()| Self(BufReader::new(stream))),
             protocol::BUSY => Err(io::Error::new(
                 ErrorKind::ResourceBusy,
-                "too many programs are connected (local_connections in member.toml)",
+                text!(
+                    "too many programs are connected (local_connections in member.toml)",
+                    "連線的程式過多（member.toml 的 local_connections）"
+                )
+                .as_str(),
             )),
-            _ => Err(protocol::invalid("it speaks another version of the local protocol")),
+            _ => Err(protocol::invalid(
+                text!(
+                    "it speaks another version of the local protocol",
+                    "對方使用其他版本的本機通訊協定"
+                )
+                .as_str(),
+            )),
         }
     }
 
@@ -47,8 +59,13 @@ impl Connection {
 
 fn explain(error: io::Error) -> io::Error {
     match error.kind() {
-        ErrorKind::WouldBlock => io::Error::new(ErrorKind::TimedOut, "it does not answer"),
-        ErrorKind::UnexpectedEof => io::Error::new(error.kind(), "it has closed the connection"),
+        ErrorKind::WouldBlock => {
+            io::Error::new(ErrorKind::TimedOut, text!("it does not answer", "沒有回應").as_str())
+        }
+        ErrorKind::UnexpectedEof => io::Error::new(
+            error.kind(),
+            text!("it has closed the connection", "對方已關閉連線").as_str(),
+        ),
         _ => error,
     }
 }

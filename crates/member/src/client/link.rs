@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::SigSet;
 use tokio::sync::oneshot;
+use twclear_language::Language;
 
 use super::connection::Connection;
 use crate::Error;
@@ -144,12 +145,15 @@ impl OwnGateway {
     fn start(folder: &Path, lock: Lock) -> Result<Self, Error> {
         let service = Service::open(folder, lock)?;
         let (shutdown, stopped) = oneshot::channel();
-        let thread = std::thread::Builder::new().name("twclear-gateway".to_owned()).spawn(|| {
+        // Why the line fails is told to this program's user alone.
+        let language = Language::current();
+        let builder = std::thread::Builder::new().name("twclear-gateway".to_owned());
+        let thread = builder.spawn(move || {
             // Signals are the program's business. Above all, a write to a host that has gone must
             // not kill a C program with SIGPIPE.
             SigSet::all().thread_block().ok();
             let shutdown = async { stopped.await.unwrap_or_default() };
-            if let Err(error) = service.run(Tenure::Borrowed, None, shutdown) {
+            if let Err(error) = language.speak(|| service.run(Tenure::Borrowed, None, shutdown)) {
                 tracing::error!("{error}");
             }
         });

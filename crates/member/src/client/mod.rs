@@ -9,6 +9,7 @@ mod requests;
 use std::path::Path;
 use std::time::Duration;
 
+use twclear_language::text;
 use twclear_mts::MemberCode;
 
 pub use self::by_series::BySeries;
@@ -166,5 +167,5 @@ impl Client {
 }
 
 fn misfit() -> Error {
-    Error::gateway("its answer does not fit the question")
+    Error::gateway(text!("its answer does not fit the question", "其回應與詢問不符").as_str())
 }

@@ -2,6 +2,7 @@
 //!
 //! A text that is not understood but may fit its field is left as it is, for the host to judge.
 
+use twclear_language::Language;
 use twclear_market::notation::{self, Fault, Named, Term};
 use twclear_market::{Kind, Price, Product, Products};
 use twclear_messages::codes::{Month, ProductCode, Right, Side, Strike};
@@ -74,8 +75,8 @@ pub(super) fn respell(
             Ok(None) => {}
             Ok(Some(respelt)) => *text = respelt,
             Err(fault) => {
-                let (value, english, chinese) =
-                    (std::mem::take(text), fault.to_string(), fault.chinese());
+                let english = Language::English.speak(|| fault.to_string());
+                let (value, chinese) = (std::mem::take(text), fault.chinese());
                 problems.push(InputProblem::Senseless { field, value, english, chinese });
             }
         }

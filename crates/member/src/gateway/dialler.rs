@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use rand::RngExt;
 use rand_chacha::ChaCha20Rng;
+use twclear_language::text;
 
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(3);
@@ -100,7 +101,9 @@ impl Dialler {
             return None;
         }
         match addresses {
-            Ok(addresses) if addresses.is_empty() => self.failed("the name has no address", uptime),
+            Ok(addresses) if addresses.is_empty() => {
+                self.failed(text!("the name has no address", "此名稱查無位址").as_str(), uptime)
+            }
             Ok(addresses) => {
                 self.addresses = addresses.into();
                 None

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
+use twclear_language::tr;
 use twclear_mts::member::{self, Member};
 use twclear_mts::{ConnectionId, Ending, Now, Port, PublicKey};
 
@@ -56,7 +57,10 @@ impl Gateway {
         match key {
             Ok(_) => session.member.host_key_stored(now),
             Err(reason) => {
-                session.trouble = Some(format!("its new key could not be stored: {reason}"));
+                session.trouble = Some(tr!(
+                    "its new key could not be stored: {reason}",
+                    "無法儲存主機的新金鑰：{reason}"
+                ));
                 session.member.end(Ending::Disconnect, now);
             }
         }

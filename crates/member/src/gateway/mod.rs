@@ -26,6 +26,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha20Rng;
+use twclear_language::tr;
 use twclear_mts::{Ending, Now, TappedFrame};
 
 use self::dialler::Dialler;
@@ -79,7 +80,10 @@ impl Gateway {
     /// simulation it must come from the operating system.
     pub fn open(config: Config, spool: &Path, seed: [u8; 32], now: Now) -> Result<Self, Error> {
         if config.hosts.is_empty() || config.host_keys.is_empty() {
-            return Err(Error::Setting("a gateway needs a host and its key".to_owned()));
+            return Err(Error::Setting(tr!(
+                "a gateway needs a host and its key",
+                "閘道需要主機及其金鑰"
+            )));
         }
         let first_id = now.unix_seconds.saturating_sub(ID_EPOCH_UNIX_SECONDS);
         let spool = Spool::open(spool, RequestId::new(first_id.into()))?;

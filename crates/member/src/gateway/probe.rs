@@ -1,5 +1,6 @@
 //! The probe: transaction 0303 with the date 11111111, whose reply names the business day.
 
+use twclear_language::tr;
 use twclear_mts::MemberCode;
 
 use crate::{BusinessDay, Records};
@@ -30,12 +31,16 @@ pub(super) fn transaction(records: &[Vec<u8>]) -> Option<&[u8]> {
 /// The day that a reply names, or what is wrong with it.
 pub(super) fn read_day(records: &[Vec<u8>]) -> Result<BusinessDay, String> {
     let start: Vec<u8> = records.iter().flatten().copied().take(SERIAL.end).collect();
-    let malformed = || "its reply to 0303 names no business day".to_owned();
+    let malformed =
+        || tr!("its reply to 0303 names no business day", "主機對 0303 的回覆沒有營業日");
     match start.get(REPLY_CODE).ok_or_else(malformed)? {
         b"00000" => {}
         code => {
             let code = code.escape_ascii();
-            return Err(format!("it refused to tell the business day (0303), with code {code}"));
+            return Err(tr!(
+                "it refused to tell the business day (0303), with code {code}",
+                "主機拒絕告知營業日（0303），訊息代碼 {code}"
+            ));
         }
     }
     let date = start.get(DATE).filter(|_| start.get(SERIAL) == Some(b"9999"));

@@ -1,5 +1,7 @@
 //! Looking into a gateway's spool. None of this changes anything.
 
+use twclear_language::tr;
+
 use super::{Disk, Gateway};
 use crate::spool::{Spool, Stored};
 use crate::{
@@ -104,7 +106,9 @@ impl Gateway {
     fn read<T>(&self, query: impl FnOnce(&Spool) -> Stored<T>) -> Result<T, DiskError> {
         match &self.disk {
             Disk::Working => Ok(query(&self.ledger.spool)?),
-            Disk::Unread => Err(DiskError("it is not read before the first advance".to_owned())),
+            Disk::Unread => {
+                Err(DiskError(tr!("it is not read before the first advance", "首次執行前尚未讀取")))
+            }
             Disk::Failed(error) => Err(error.clone()),
         }
     }

@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 
 use crate::{
     DiskError, Entry, Mailbox, Message, MessageId, Outcome, Rejection, RequestId, State, Status,
@@ -92,7 +93,10 @@ pub(crate) fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
 pub(crate) fn length(prefix: [u8; 4], limit_bytes: usize) -> io::Result<usize> {
     let length = u32::from_be_bytes(prefix) as usize;
     if length > limit_bytes {
-        return Err(invalid(format!("{length} bytes are over the limit of {limit_bytes}")));
+        return Err(invalid(tr!(
+            "{length} bytes are over the limit of {limit_bytes}",
+            "{length} 個位元組超過上限 {limit_bytes}"
+        )));
     }
     Ok(length)
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use tokio::sync::oneshot;
+use twclear_language::text;
 use twclear_mts::Now;
 
 use super::door::{Visit, Visitor};
@@ -208,7 +209,10 @@ impl Desk {
                 self.submitting.push(waiter);
                 continue;
             }
-            let reason = waiter.unreachable.as_deref().unwrap_or("no host has answered in time");
+            let reason = waiter
+                .unreachable
+                .as_deref()
+                .unwrap_or(text!("no host has answered in time", "沒有主機及時回應").as_str());
             let unreachable = || Err(Rejection::Unreachable(reason.to_owned()));
             let results =
                 known.into_iter().map(|known| known.unwrap_or_else(unreachable)).collect();

@@ -9,6 +9,7 @@ use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tokio::sync::{Semaphore, mpsc, oneshot};
+use twclear_language::text;
 
 use crate::local::protocol::{self, Answer, Call, Command, Greeting};
 use crate::local::socket;
@@ -83,7 +84,9 @@ async fn converse(
     in_time(stream.read_exact(&mut greeting)).await?;
     in_time(stream.write_all(&protocol::HELLO)).await?;
     if greeting != protocol::HELLO {
-        return Err(protocol::invalid("it speaks another protocol or version"));
+        return Err(protocol::invalid(
+            text!("it speaks another protocol or version", "對方使用其他通訊協定或版本").as_str(),
+        ));
     }
     while !stream.fill_buf().await?.is_empty() {
         let call = in_time(read_call(&mut stream)).await?;
@@ -119,7 +122,9 @@ async fn read_call(stream: &mut BufReader<UnixStream>) -> io::Result<Call> {
         _ => 0,
     };
     if count > protocol::BATCH_LIMIT {
-        return Err(protocol::invalid("it names too many requests at once"));
+        return Err(protocol::invalid(
+            text!("it names too many requests at once", "一次指定的請求過多").as_str(),
+        ));
     }
     Ok(call)
 }

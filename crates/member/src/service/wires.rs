@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio::task::JoinSet;
+use twclear_language::tr;
 use twclear_mts::{ConnectionId, Now};
 use twclear_net::{ClientTls, Event, Network};
 
@@ -111,6 +112,6 @@ async fn look_up(host: String) -> Addresses {
     match tokio::time::timeout(REACH_LIMIT, tokio::net::lookup_host(host)).await {
         Ok(Ok(addresses)) => Ok(addresses.collect()),
         Ok(Err(error)) => Err(error.to_string()),
-        Err(_) => Err("looking up the name took too long".to_owned()),
+        Err(_) => Err(tr!("looking up the name took too long", "名稱查詢逾時")),
     }
 }

@@ -15,6 +15,7 @@ use std::path::Path;
 
 use rusqlite::{CachedStatement, Connection, ErrorCode, OpenFlags, Params};
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 
 pub(crate) use self::memo::Memo;
 pub(crate) use self::requests::Progress;
@@ -28,7 +29,7 @@ const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
 
 /// The spool could not be read or written. A write may have happened all the same.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
-#[error("the spool has failed: {0}")]
+#[error("{}", tr!("the spool has failed: {_0}", "收發紀錄檔發生錯誤：{_0}"))]
 pub struct DiskError(pub(crate) String);
 
 /// Keeps SQLite's error type out of the public interface.
@@ -122,7 +123,7 @@ impl Spool {
 
     /// The file's format, 0 if it is empty. Nothing has been written to it yet.
     fn format(&self) -> Stored<usize> {
-        let foreign = || Failure("this is not a twclear spool".to_owned());
+        let foreign = || Failure(tr!("this is not a twclear spool", "這不是 twclear 的收發紀錄檔"));
         let query = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
                      FROM pragma_application_id, pragma_user_version";
         let header = self.connection.query_one(query, [], |row| row.try_into());
@@ -134,8 +135,9 @@ impl Spool {
         match (application, usize::try_from(format), tables) {
             (0, Ok(0), 0) => Ok(0),
             (APPLICATION_ID, Ok(format), _) if format <= MIGRATIONS.len() => Ok(format),
-            (APPLICATION_ID, ..) => Err(Failure(format!(
+            (APPLICATION_ID, ..) => Err(Failure(tr!(
                 "the spool has format {format}, and this twclear knows none after {}",
+                "收發紀錄檔的格式是 {format}，本版 twclear 最多只能讀取格式 {}",
                 MIGRATIONS.len()
             ))),
             _ => Err(foreign()),

@@ -1,6 +1,7 @@
 //! The records of a message as one value with a checksum, which SQLite's pages lack.
 
 use rusqlite::Row;
+use twclear_language::tr;
 
 use super::{Failure, Stored};
 use crate::Records;
@@ -10,7 +11,9 @@ pub(super) fn pack(records: &[Vec<u8>]) -> Stored<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size_bytes);
     for record in records {
         let length = u16::try_from(record.len());
-        let length = length.map_err(|_| Failure("a record is longer than a frame".to_owned()))?;
+        let length = length.map_err(|_| {
+            Failure(tr!("a record is longer than a frame", "有一筆資料超過訊框的長度"))
+        })?;
         bytes.extend_from_slice(&length.to_be_bytes());
         bytes.extend_from_slice(record);
     }
@@ -21,7 +24,8 @@ pub(super) fn pack(records: &[Vec<u8>]) -> Stored<Vec<u8>> {
 
 pub(super) fn unpack(row: &Row<'_>, column: usize) -> Stored<Records> {
     let records = row.get_ref(column)?.as_blob().ok().and_then(split);
-    records.ok_or_else(|| Failure("a stored message fails its checksum".to_owned()))
+    records
+        .ok_or_else(|| Failure(tr!("a stored message fails its checksum", "儲存的訊息檢查碼不符")))
 }
 
 fn split(bytes: &[u8]) -> Option<Records> {

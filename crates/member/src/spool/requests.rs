@@ -1,6 +1,7 @@
 //! The table of requests.
 
 use rusqlite::{OptionalExtension, Row, params};
+use twclear_language::tr;
 use twclear_mts::RequestNumber;
 
 use super::packing::{pack, unpack};
@@ -175,7 +176,9 @@ impl Spool {
 
 fn name_of(state: State) -> Stored<&'static str> {
     let found = STATES.iter().find(|(known, _)| *known == state);
-    found.map(|&(_, name)| name).ok_or_else(|| Failure(format!("\"{state}\" cannot be stored")))
+    found
+        .map(|&(_, name)| name)
+        .ok_or_else(|| Failure(tr!("\"{state}\" cannot be stored", "無法儲存狀態「{state}」")))
 }
 
 fn read_progress(row: &Row<'_>) -> Stored<Progress> {
@@ -184,7 +187,11 @@ fn read_progress(row: &Row<'_>) -> Stored<Progress> {
     Ok(Progress {
         day: row.get::<_, Option<u32>>(1)?.map(BusinessDay),
         number: row.get::<_, Option<u16>>(2)?.map(RequestNumber::new),
-        state: state.ok_or_else(|| Failure(format!("a request has the state \"{name}\"")))?.0,
+        state: state
+            .ok_or_else(|| {
+                Failure(tr!("a request has the state \"{name}\"", "有一筆請求的狀態是「{name}」"))
+            })?
+            .0,
         reply: row.get::<_, Option<i64>>(4)?.map(MessageId::from_row),
     })
 }

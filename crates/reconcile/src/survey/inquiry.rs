@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use twclear_language::tr;
 use twclear_market::{AccountId, Day, FcmId, Identity, Round, Series, Side};
 use twclear_messages::ReplyCode;
 use twclear_messages::accounts::AccountRequest;
@@ -49,7 +50,9 @@ pub(crate) struct Questions {
 impl DayState {
     pub(super) fn ask(asker: &mut Asker<'_>) -> Result<Self, Error> {
         let notices = asker.ask(NoticesRequest { date: Date::SETTLEMENT_STATE })??;
-        let notice = notices.first().ok_or_else(|| Error::Unreadable("0303 has no row".into()))?;
+        let notice = notices
+            .first()
+            .ok_or_else(|| Error::Unreadable(tr!("0303 has no row", "0303 沒有資料")))?;
         // Words that we do not know count as settled, which withholds a request.
         let text: String = notice.text.split_whitespace().collect();
         let is_open = [1, 2].map(|round| text.contains(&format!("第{round}盤：未結帳")));

@@ -15,6 +15,7 @@ use rustls::{ClientConfig, RootCertStore};
 use tokio::sync::oneshot;
 use tokio_postgres::Client;
 use tokio_postgres_rustls::MakeRustlsConnect;
+use twclear_language::text;
 
 use super::PostgresUrl;
 use crate::StoreError;
@@ -105,7 +106,7 @@ pub(super) fn wait<T>(
 }
 
 fn silence() -> StoreError {
-    unavailable("PostgreSQL does not answer")
+    unavailable(text!("PostgreSQL does not answer", "PostgreSQL 沒有回應").as_str())
 }
 
 pub(super) fn unavailable(

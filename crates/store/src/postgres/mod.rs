@@ -15,6 +15,7 @@ use bytes::BytesMut;
 use futures_util::TryStreamExt;
 use tokio_postgres::types::{IsNull, ToSql, Type, to_sql_checked};
 use tokio_postgres::{Client, SimpleQueryMessage, Statement};
+use twclear_language::{text, tr};
 
 use self::link::{Link, unavailable, wait};
 pub use self::url::{BadUrl, PostgresUrl};
@@ -82,7 +83,10 @@ impl Postgres {
         question: impl AsyncFnOnce(&Client) -> Result<T, tokio_postgres::Error>,
     ) -> Result<T, StoreError> {
         if self.has_failed.get() {
-            return Err(unavailable("an earlier statement of the transaction failed"));
+            return Err(unavailable(
+                text!("an earlier statement of the transaction failed", "此交易先前的陳述式已失敗")
+                    .as_str(),
+            ));
         }
         wait(question(&self.link.client)).inspect_err(|_| self.has_failed.set(true))
     }
@@ -115,7 +119,10 @@ fn connect(url: &PostgresUrl) -> Result<Link, StoreError> {
 }
 
 fn no_turn() -> StoreError {
-    StoreError::Damaged("the table twclear.turn has lost its row".to_owned())
+    StoreError::Damaged(tr!(
+        "the table twclear.turn has lost its row",
+        "資料表 twclear.turn 的資料列遺失"
+    ))
 }
 
 impl Database for Postgres {

@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use tokio_postgres::Config;
 use tokio_postgres::config::SslMode;
+use twclear_language::text;
 
 /// The address of a PostgreSQL database, such as `postgres://twclear@db.example/clearing`.
 ///
@@ -37,7 +38,13 @@ impl FromStr for PostgresUrl {
     fn from_str(text: &str) -> Result<Self, BadUrl> {
         let refuse = |cause: &str| Err(BadUrl(cause.to_owned()));
         if !["postgres://", "postgresql://"].iter().any(|scheme| text.starts_with(scheme)) {
-            return refuse("a store's address is postgres://USER@HOST:PORT/DATABASE");
+            return refuse(
+                text!(
+                    "a store's address is postgres://USER@HOST:PORT/DATABASE",
+                    "資料庫位址的格式為 postgres://USER@HOST:PORT/DATABASE"
+                )
+                .as_str(),
+            );
         }
         // The client library knows neither the authorities' file nor the modes that use it.
         let (base, query) = text.split_once('?').unwrap_or((text, ""));
@@ -51,11 +58,17 @@ impl FromStr for PostgresUrl {
         }
         if wants_tls && authorities.is_none() {
             return refuse(
-                "TLS needs sslrootcert=FILE, with the authority that vouches for the server",
+                text!(
+                    "TLS needs sslrootcert=FILE, with the authority that vouches for the server",
+                    "TLS 需要 sslrootcert=FILE，檔案內為簽發伺服器憑證的憑證機構"
+                )
+                .as_str(),
             );
         }
         if authorities.as_ref().is_some_and(|path| path.is_relative()) {
-            return refuse("sslrootcert must be an absolute path");
+            return refuse(
+                text!("sslrootcert must be an absolute path", "sslrootcert 須為絕對路徑").as_str(),
+            );
         }
         let config = format!("{base}?{}", rest.join("&")).parse::<Config>();
         let mut config = config.map_err(|error| BadUrl(super::link::describe(&error)))?;

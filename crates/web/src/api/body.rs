@@ -6,6 +6,7 @@ use hyper::header::CONTENT_TYPE;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
+use twclear_language::{text, tr};
 use twclear_member::BySeries;
 use twclear_member::filling::{doubts, fill_knowing};
 use twclear_messages::codes::UnitCode;
@@ -53,7 +54,10 @@ pub(super) fn read(
         for (name, value) in &row.0 {
             match text_of(value) {
                 Some(text) => pairs.push((&name[..], text)),
-                None => fault(name, format!("{name:?} must be a string or a number")),
+                None => fault(
+                    name,
+                    tr!("{name:?} must be a string or a number", "{name:?} 須為字串或數字"),
+                ),
             }
         }
         let pairs = pairs.iter().map(|(name, text)| (*name, &text[..]));
@@ -88,16 +92,30 @@ fn rows_of(http: &Request, may_be_several: bool) -> Result<Vec<Row>, Problem> {
     }
     let media = http.header(CONTENT_TYPE).and_then(|value| value.split(';').next());
     if !media.is_some_and(|media| media.trim().eq_ignore_ascii_case("application/json")) {
-        return Err(Problem::new(Kind::NotJson, "send `Content-Type: application/json`"));
+        return Err(Problem::new(
+            Kind::NotJson,
+            text!(
+                "send `Content-Type: application/json`",
+                "請傳送 `Content-Type: application/json`"
+            ),
+        ));
     }
     let rows = match body.first() {
         Some(b'[') if may_be_several => serde_json::from_slice(body),
         Some(b'{') => serde_json::from_slice(body).map(|row| vec![row]),
-        _ => return Err(Problem::new(Kind::Invalid, "the body must be a JSON object of fields")),
+        _ => {
+            return Err(Problem::new(
+                Kind::Invalid,
+                text!("the body must be a JSON object of fields", "本文須為由欄位組成的 JSON 物件"),
+            ));
+        }
     };
     let rows: Vec<Row> = rows.map_err(|error| Problem::new(Kind::Invalid, error))?;
     if !(1..=MOST_ROWS).contains(&rows.len()) {
-        return Err(Problem::new(Kind::Invalid, format!("give 1 to {MOST_ROWS} rows")));
+        return Err(Problem::new(
+            Kind::Invalid,
+            tr!("give 1 to {MOST_ROWS} rows", "須有 1 至 {MOST_ROWS} 列"),
+        ));
     }
     Ok(rows)
 }
@@ -132,7 +150,7 @@ impl<'de> Visitor<'de> for Row {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("an object of fields")
+        formatter.write_str(text!("an object of fields", "由欄位組成的物件").as_str())
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self, A::Error> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use hyper::StatusCode;
 use hyper::body::Bytes;
 use tokio::sync::mpsc;
+use twclear_language::text;
 use twclear_member::{Mailbox, Message, MessageId};
 
 use crate::http::{Body, Kind, Problem, Response, respond};
@@ -27,7 +28,9 @@ pub(crate) fn stream(
     event_of: fn(&Message) -> Event,
 ) -> Result<Response, Problem> {
     let place = desk.streams.clone().try_acquire_owned();
-    let place = place.map_err(|_| Problem::new(Kind::TooMany, "too many streams are open"))?;
+    let place = place.map_err(|_| {
+        Problem::new(Kind::TooMany, text!("too many streams are open", "開啟的串流過多"))
+    })?;
     // An id beyond the last is of a spool that was lost, and must not hide the new one's.
     let last = desk.last_broadcast()?;
     let after = after.map_or(last, |after| after.min(last));

@@ -12,6 +12,7 @@ use std::time::Duration;
 use hyper::header::LOCATION;
 use hyper::{Method, StatusCode};
 use serde_json::{Value, json};
+use twclear_language::{Text, text, tr};
 use twclear_member::{Error, MessageId, Rejection, RequestId, Submission, Verdict};
 use twclear_messages::{Role, Transaction, catalog};
 
@@ -30,7 +31,12 @@ pub(crate) fn request_named(code: &str) -> Option<&'static Transaction> {
 }
 
 pub(crate) fn answer(desk: Arc<Desk>, request: &Request) -> Result<Response, Problem> {
-    let missing = || Problem::new(Kind::NotFound, "/openapi.json lists the paths");
+    let missing = || {
+        Problem::new(
+            Kind::NotFound,
+            text!("/openapi.json lists the paths", "所有路徑列於 /openapi.json"),
+        )
+    };
     match (&request.segments()[1..], &request.method) {
         (["transactions", code], method) => match request_named(code).ok_or_else(missing)? {
             transaction if method == Method::POST => call(&desk, transaction, request),
@@ -38,10 +44,10 @@ pub(crate) fn answer(desk: Arc<Desk>, request: &Request) -> Result<Response, Pro
         },
         (["requests", id], &Method::GET) => {
             check_parameters(request, &["wait"])?;
-            outcome(&desk, RequestId::new(number("the id", id)?), wait_of(request)?)
+            outcome(&desk, RequestId::new(number(text!("the id", "編號"), id)?), wait_of(request)?)
         }
         (["requests", id], &Method::DELETE) => {
-            let id = RequestId::new(number("the id", id)?);
+            let id = RequestId::new(number(text!("the id", "編號"), id)?);
             desk.with(|client| client.withdraw(id))?;
             Ok(respond(StatusCode::NO_CONTENT, "application/json", ""))
         }
@@ -53,7 +59,9 @@ pub(crate) fn answer(desk: Arc<Desk>, request: &Request) -> Result<Response, Pro
         (["broadcasts"], &Method::GET) => {
             check_parameters(request, &["after"])?;
             let after = request.header("last-event-id").or(request.query.get("after"));
-            let after = after.map(|id| number("the last event's id", id)).transpose()?;
+            let after = after
+                .map(|id| number(text!("the last event's id", "上一個事件的編號"), id))
+                .transpose()?;
             events::stream(desk, after.map(MessageId::new), reply::broadcast)
         }
         (["status" | "broadcasts"], _) => Err(Problem::allowing("GET")),
@@ -69,7 +77,9 @@ fn call(
     check_parameters(http, &["source", "wait"])?;
     let (wait, key) = (wait_of(http)?, key_of(http)?);
     let source = http.query.get("source").map(str::parse).transpose();
-    let source = source.map_err(|error| Problem::new(Kind::Invalid, format!("source: {error}")))?;
+    let source = source.map_err(|error| {
+        Problem::new(Kind::Invalid, tr!("source: {error}", "source 參數：{error}"))
+    })?;
     let body::Asked { request, by_series, notes } = body::read(transaction, desk, source, http)?;
     let noted = |problem: Problem| match problem.is(Kind::Refused) && !notes.is_empty() {
         true => problem.with(json!({ "notes": notes })),
@@ -112,18 +122,31 @@ fn check_parameters(request: &Request, known: &[&str]) -> Result<(), Problem> {
     let Some((name, _)) = request.query.iter().find(|(name, _)| !known.contains(name)) else {
         return Ok(());
     };
-    let detail = format!("there is no parameter {name:?}; this path takes {}", known.join(" and "));
+    let detail = tr!(
+        "there is no parameter {name:?}; this path takes {}",
+        "沒有 {name:?} 這個參數；此路徑接受 {}",
+        known.join(text!(" and ", "、").as_str())
+    );
     Err(Problem::new(Kind::Invalid, detail))
 }
 
-fn number(what: &str, text: &str) -> Result<u64, Problem> {
-    text.parse().map_err(|_| Problem::new(Kind::Invalid, format!("{what} is no whole number")))
+fn number(what: Text, text: &str) -> Result<u64, Problem> {
+    text.parse().map_err(|_| {
+        Problem::new(Kind::Invalid, tr!("{what} is no whole number", "{what}不是整數"))
+    })
 }
 
 fn wait_of(request: &Request) -> Result<Duration, Problem> {
-    match request.query.get("wait").map_or(Ok(USUAL_WAIT_SECONDS), |it| number("wait", it))? {
+    match request
+        .query
+        .get("wait")
+        .map_or(Ok(USUAL_WAIT_SECONDS), |it| number(text!("wait", "wait 參數"), it))?
+    {
         seconds @ ..=LONGEST_WAIT_SECONDS => Ok(Duration::from_secs(seconds)),
-        _ => Err(Problem::new(Kind::Invalid, format!("wait is at most {LONGEST_WAIT_SECONDS}"))),
+        _ => Err(Problem::new(
+            Kind::Invalid,
+            tr!("wait is at most {LONGEST_WAIT_SECONDS}", "wait 最多為 {LONGEST_WAIT_SECONDS}"),
+        )),
     }
 }
 
@@ -133,7 +156,10 @@ fn key_of(request: &Request) -> Result<Option<&str>, Problem> {
     let is_one = request.headers.get_all(name).iter().count() == 1;
     match request.header(name) {
         Some(key) if !is_one || !(1..=most).contains(&key.len()) => {
-            let detail = format!("give one Idempotency-Key, of 1 to {most} ASCII characters");
+            let detail = tr!(
+                "give one Idempotency-Key, of 1 to {most} ASCII characters",
+                "Idempotency-Key 只能有一個，長度為 1 至 {most} 個 ASCII 字元"
+            );
             Err(Problem::new(Kind::Invalid, detail))
         }
         key => Ok(key),

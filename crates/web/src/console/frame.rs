@@ -3,6 +3,7 @@
 use hyper::StatusCode;
 use maud::{DOCTYPE, Markup, html};
 
+use super::language::{self, tag};
 use super::{Block, Console, Language, Page, Section, Visit};
 use crate::http::{Request, Response, respond};
 
@@ -13,7 +14,7 @@ pub(super) fn html_response(status: StatusCode, markup: Markup) -> Response {
 pub(super) fn document(language: Language, title: &str, body: Markup) -> Markup {
     html! {
         (DOCTYPE)
-        html lang=(language.tag()) {
+        html lang=(tag(language)) {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
@@ -28,9 +29,9 @@ pub(super) fn document(language: Language, title: &str, body: Markup) -> Markup 
 }
 
 pub(super) fn language_link(request: &Request, language: Language) -> Markup {
-    let other = language.other();
-    let query = request.query.clone().with(Language::PARAMETER, other.tag());
-    html! { a #language href=(query.at("")) lang=(other.tag()) { (other.say("English", "中文")) } }
+    let other = language.say(Language::Chinese, Language::English);
+    let query = request.query.clone().with(language::PARAMETER, tag(other));
+    html! { a #language href=(query.at("")) lang=(tag(other)) { (other.say("English", "中文")) } }
 }
 
 pub(super) fn around(page: Page, console: &dyn Console, visit: &Visit<'_>) -> Markup {

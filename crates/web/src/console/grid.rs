@@ -7,6 +7,7 @@ use maud::{Markup, html};
 use twclear_record::{Field, Form};
 use twclear_tables::write::{self, Format, Table, Writer};
 
+use super::language::{self, label};
 use super::{Cell, Language, Trouble, Visit};
 use crate::http::{Fields, Response, respond, set_header};
 
@@ -40,7 +41,7 @@ impl Column {
 
     pub(crate) fn of(field: &Field, language: Language) -> Self {
         let is_numeric = !matches!(field.kind().form(), Form::Text | Form::Code);
-        Self { label: language.label(field), is_numeric }
+        Self { label: label(field, language), is_numeric }
     }
 }
 
@@ -157,7 +158,7 @@ impl Grid {
     }
 
     pub(super) fn into_html(mut self, visit: &Visit<'_>) -> Markup {
-        let query = visit.query().clone().without(Language::PARAMETER);
+        let query = visit.query().clone().without(language::PARAMETER);
         self.arrange(&query);
         let page_rows = if self.has_search { PAGE_ROWS } else { usize::MAX };
         let pages = self.rows.len().div_ceil(page_rows).max(1);

@@ -13,11 +13,13 @@ use std::sync::Arc;
 use hyper::header::SET_COOKIE;
 use hyper::{Method, StatusCode};
 use maud::{Markup, html};
+pub(crate) use twclear_language::Language;
+use twclear_language::text;
 use twclear_member::MessageId;
 
 pub(crate) use self::cell::{Cell, Tone, grouped};
 pub(crate) use self::grid::{Column, Grid};
-pub(crate) use self::language::{Language, in_words};
+pub(crate) use self::language::{in_words, label, language_of};
 pub(crate) use self::login::own_path;
 use crate::http::{Access, Fields, Kind, Login, Problem, Request, Response, Site};
 use crate::http::{redirect, respond, set_header};
@@ -181,11 +183,12 @@ pub(crate) fn answer(
     if ![Method::GET, Method::POST].contains(&request.method) {
         return Err(Problem::allowing("GET, POST"));
     }
-    let language = Language::of(request);
+    let language = Language::current();
     let mut response = match (&request.segments()[..], &request.login) {
         (["assets", name], _) => {
             let asset = ASSETS.iter().find(|(own, ..)| own == name);
-            let (_, media, text) = asset.ok_or_else(|| Problem::new(Kind::NotFound, "no asset"))?;
+            let (_, media, text) = asset
+                .ok_or_else(|| Problem::new(Kind::NotFound, text!("no asset", "沒有這個檔案")))?;
             respond(StatusCode::OK, media, *text)
         }
         (["login"], _) => login::answer(access, request, language)?,
@@ -200,8 +203,8 @@ pub(crate) fn answer(
             }
         }
     };
-    if request.query.get(Language::PARAMETER).is_some() {
-        set_header(&mut response, SET_COOKIE, &language.cookie());
+    if request.query.get(language::PARAMETER).is_some() {
+        set_header(&mut response, SET_COOKIE, &language::cookie(language));
     }
     Ok(response)
 }

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use subtle::ConstantTimeEq;
+use twclear_language::text;
 use twclear_net::files;
 
 use super::limits::{LOGIN_TIME, LOGINS};
@@ -98,8 +99,12 @@ fn token_in(path: &Path) -> io::Result<Secret> {
     let text = text.trim_start_matches('\u{feff}').trim();
     if !TOKEN_LENGTHS.contains(&text.len()) || !text.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Err(io::Error::other(
-            "a token is one line of 16 to 256 ASCII characters without spaces; delete the file to \
-             have a new one made",
+            text!(
+                "a token is one line of 16 to 256 ASCII characters without spaces; delete the \
+                 file to have a new one made",
+                "權杖為一行 16 至 256 個 ASCII 字元，不含空白；刪除此檔即可重新產生"
+            )
+            .as_str(),
         ));
     }
     Ok(Secret(text.to_owned()))

@@ -2,7 +2,9 @@
 //! a body is read or a handler runs.
 
 use std::collections::BTreeMap;
+use std::future::poll_fn;
 use std::net::IpAddr;
+use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -13,6 +15,7 @@ use hyper::http::uri::Authority;
 use hyper::{Method, StatusCode};
 use serde_json::json;
 use tokio::sync::Semaphore;
+use twclear_language::{Language, text, tr};
 
 use super::rate::Rate;
 use super::{Access, Health, Kind, Metrics, Problem, Request, Response, Site, limits};
@@ -81,8 +84,15 @@ impl Gate {
         local: IpAddr,
     ) -> Response {
         let (head, body) = request.into_parts();
-        let outcome = self.clone().admit(Request::new(head), body, local).await;
-        let mut response = outcome.unwrap_or_else(Problem::into_response);
+        let request = Request::new(head);
+        let language = match request.segments()[..] {
+            ["v1", ..] => request.accepted_language(),
+            _ => console::language_of(&request),
+        };
+        // The task shares its thread with other readers', so the language is set for each turn.
+        let mut admitted = pin!(self.clone().admit(request, body, local));
+        let outcome = poll_fn(|context| language.speak(|| admitted.as_mut().poll(context))).await;
+        let mut response = language.speak(|| outcome.unwrap_or_else(Problem::into_response));
         for (name, value) in EVERY_RESPONSE {
             response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
         }
@@ -118,8 +128,9 @@ impl Gate {
             place.await
         };
         let place = place.map_err(|error| fault(&error))?;
-        let work = tokio::task::spawn_blocking(move || (self.handle(area, &request), place).0);
-        work.await.map_err(|error| fault(&error))?
+        let language = Language::current();
+        let work = move || (language.speak(|| self.handle(area, &request)), place).0;
+        tokio::task::spawn_blocking(work).await.map_err(|error| fault(&error))?
     }
 
     /// A page that has had its own name pointed at this address still sends that name.
@@ -132,7 +143,10 @@ impl Gate {
             Err(_) => name.eq_ignore_ascii_case("localhost"),
         };
         let is_listed = self.names.iter().any(|listed| listed.eq_ignore_ascii_case(name));
-        let detail = "the Host header names another server; --http-name adds a name";
+        let detail = text!(
+            "the Host header names another server; --http-name adds a name",
+            "Host 標頭指向其他伺服器；可用 --http-name 加入名稱"
+        );
         (is_own || is_listed).then_some(()).ok_or_else(|| Problem::new(Kind::Foreign, detail))
     }
 
@@ -157,10 +171,16 @@ impl Gate {
             _ => &self.strangers,
         };
         if !rate.admits(now) {
-            return Err(Problem::new(Kind::TooMany, "try again in a second"));
+            return Err(Problem::new(
+                Kind::TooMany,
+                text!("try again in a second", "請一秒後再試"),
+            ));
         }
         if needs_token && !is_holder {
-            let detail = "send `Authorization: Bearer` with the token in DIR/http-token";
+            let detail = text!(
+                "send `Authorization: Bearer` with the token in DIR/http-token",
+                "請以 `Authorization: Bearer` 傳送 DIR/http-token 中的權杖"
+            );
             return Err(Problem::new(Kind::Unauthorized, detail));
         }
         request.login = login;
@@ -179,7 +199,9 @@ impl Gate {
             Area::Api => self.site.clone().api(request),
             Area::Upload | Area::Console => console::answer(&self.site, &self.access, request),
             _ if request.method != Method::GET => Err(Problem::allowing("GET")),
-            Area::Document => Ok(json(StatusCode::OK, &self.site.openapi())),
+            Area::Document => {
+                Ok(json(StatusCode::OK, &Language::English.speak(|| self.site.openapi())))
+            }
             Area::Health => {
                 let health = self.site.health();
                 let is_failing = health == Health::Failing;
@@ -208,11 +230,19 @@ fn check_origin(request: &Request) -> Result<(), Problem> {
     if request.method == Method::GET || is_from_here {
         return Ok(());
     }
-    Err(Problem::new(Kind::Foreign, "a page of another site cannot make changes here"))
+    Err(Problem::new(
+        Kind::Foreign,
+        text!("a page of another site cannot make changes here", "其他網站的頁面不能在此進行變更"),
+    ))
 }
 
 async fn read(body: Incoming, most_bytes: usize, time: Duration) -> Result<Bytes, Problem> {
-    let too_large = || Problem::new(Kind::TooLarge, format!("the limit is {most_bytes} bytes"));
+    let too_large = || {
+        Problem::new(
+            Kind::TooLarge,
+            tr!("the limit is {most_bytes} bytes", "上限為 {most_bytes} 個位元組"),
+        )
+    };
     if hyper::body::Body::size_hint(&body).lower() > most_bytes as u64 {
         return Err(too_large());
     }
@@ -220,6 +250,9 @@ async fn read(body: Incoming, most_bytes: usize, time: Duration) -> Result<Bytes
         Ok(Ok(whole)) => Ok(whole.to_bytes()),
         Ok(Err(error)) if error.is::<LengthLimitError>() => Err(too_large()),
         Ok(Err(error)) => Err(Problem::new(Kind::Invalid, error)),
-        Err(_) => Err(Problem::new(Kind::TooSlow, format!("the limit is {} s", time.as_secs()))),
+        Err(_) => Err(Problem::new(
+            Kind::TooSlow,
+            tr!("the limit is {} s", "時限為 {} 秒", time.as_secs()),
+        )),
     }
 }

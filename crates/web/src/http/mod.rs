@@ -15,8 +15,11 @@ use std::sync::Arc;
 pub(crate) use self::access::{Access, Login, Secret};
 pub(crate) use self::metrics::Metrics;
 pub(crate) use self::problem::{Kind, Problem};
-pub(crate) use self::request::{Fields, Request};
+pub(crate) use self::request::{Fields, Request, language_tagged};
 pub(crate) use self::response::{Body, Response, json, redirect, respond, set_header};
+
+use twclear_language::text;
+
 pub use self::server::Serving;
 pub(crate) use self::server::serve;
 use crate::console::Console;
@@ -31,7 +34,10 @@ pub(crate) trait Site: Console + Send + Sync + 'static {
 
     /// Answers a path under `/v1`, for a caller that has shown the token.
     fn api(self: Arc<Self>, _request: &Request) -> Result<Response, Problem> {
-        Err(Problem::new(Kind::NotFound, "transactions are served by a member's gateway"))
+        Err(Problem::new(
+            Kind::NotFound,
+            text!("transactions are served by a member's gateway", "各項作業由會員的閘道提供"),
+        ))
     }
 }
 

@@ -6,6 +6,7 @@ use hyper::body::Bytes;
 use hyper::header::{AsHeaderName, COOKIE};
 use hyper::http::request::Parts;
 use hyper::{HeaderMap, Method};
+use twclear_language::Language;
 
 use super::Login;
 
@@ -19,7 +20,18 @@ pub(crate) struct Request {
     pub(crate) login: Option<Arc<Login>>,
 }
 
+/// Any kind of Chinese is answered in Traditional Chinese, and any other language in English.
+pub(crate) fn language_tagged(tag: &str) -> Language {
+    let is_chinese = tag.get(..2).is_some_and(|start| start.eq_ignore_ascii_case("zh"));
+    if is_chinese { Language::Chinese } else { Language::English }
+}
+
 impl Request {
+    /// The first that `Accept-Language` names.
+    pub(crate) fn accepted_language(&self) -> Language {
+        language_tagged(self.header(hyper::header::ACCEPT_LANGUAGE).unwrap_or_default())
+    }
+
     pub(super) fn new(parts: Parts) -> Self {
         Self {
             method: if parts.method == Method::HEAD { Method::GET } else { parts.method },

@@ -9,7 +9,7 @@ use twclear_record::{Field, Form as Sort, Layout};
 
 use super::{Desk, notes, words};
 use crate::api;
-use crate::console::{Cell, Grid, Language, Page, Shown, Tone, Trouble, Visit};
+use crate::console::{Cell, Grid, Language, Page, Shown, Tone, Trouble, Visit, label};
 use crate::http::{Fields, Secret};
 
 /// The form's own fields. No name in the catalog starts like these.
@@ -178,7 +178,7 @@ impl<'a> Form<'a> {
         let (invalid, choices) = (fault.map(|_| "true"), choices(field, visit.language));
         html! {
             div {
-                label for=(name) { (visit.language.label(field)) @if is_needed { span { " *" } } }
+                label for=(name) { (label(field, visit.language)) @if is_needed { span { " *" } } }
                 @if choices.iter().any(|(code, _)| code == value) {
                     select id=(name) name=(name) required[is_needed] autofocus[is_first]
                         aria-invalid=[invalid] aria-describedby=(hint) {

@@ -150,7 +150,7 @@ pub(super) fn page(desk: &Desk, visit: &Visit<'_>, id: &str) -> Result<Shown, Tr
         Ok((Some(layout), request)) => {
             if let Some(Outcome::Answered(records)) = &outcome {
                 for doubt in doubts_of(desk, layout, &request, records) {
-                    page.html(parts::note(Tone::Warn, &words::fault(&doubt, visit.language)));
+                    page.html(parts::note(Tone::Warn, &doubt.to_string()));
                 }
             }
             let rows = Rows { layout, rows: &request.rows, showing };

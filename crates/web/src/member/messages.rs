@@ -2,7 +2,7 @@
 
 use twclear_record::{Field, Layout, Value};
 
-use crate::console::{Cell, Column, Grid, Visit};
+use crate::console::{Cell, Column, Grid, Visit, label};
 
 /// A few rows of more fields than this are turned on their side.
 const WIDE_FIELDS: usize = 8;
@@ -44,7 +44,7 @@ impl Rows<'_> {
             let values = self.rows.iter().filter_map(|row| row.get(at));
             let cells: Vec<_> = values.map(|value| (self.showing)(field, value)).collect();
             if cells.iter().any(|cell| !cell.shown().is_empty()) {
-                grid.push([Cell::text(visit.language.label(field))].into_iter().chain(cells));
+                grid.push([Cell::text(label(field, visit.language))].into_iter().chain(cells));
             }
         }
         grid

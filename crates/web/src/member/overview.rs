@@ -10,7 +10,7 @@ use super::funds::Funds;
 use super::notices::Extent;
 use super::{Desk, notices};
 use crate::console::parts::{self, cover, cover_cell, cover_tone};
-use crate::console::{Cell, Column, Grid, Page, Shown, Tone, Trouble, Visit, grouped};
+use crate::console::{Cell, Column, Grid, Page, Shown, Tone, Trouble, Visit, grouped, label};
 
 /// One account in one currency. Amounts are in cents.
 struct Standing<'a> {
@@ -161,7 +161,7 @@ fn movements(accounts: &[Funds], visit: &Visit<'_>) -> Result<Grid, Trouble> {
         let values = rows.iter().filter_map(|row| row.get(at));
         let cells: Vec<_> = values.map(|value| Cell::masked(field, value)).collect();
         if !cells.iter().all(Cell::is_nothing) {
-            grid.push([Cell::text(visit.language.label(field))].into_iter().chain(cells));
+            grid.push([Cell::text(label(field, visit.language))].into_iter().chain(cells));
         }
     }
     Ok(grid.remark(visit.say("0718, without its zeros", "0718，不列金額為零的項目")))

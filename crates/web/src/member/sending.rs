@@ -113,7 +113,7 @@ fn confirmation(
     for doubt in doubts(&desk.products, form.transaction, form.pairs()) {
         // Whether there is such a product is for the host to say.
         if !matches!(doubt, Fault::UnknownProduct(_)) {
-            page.html(parts::note(Tone::Warn, &words::fault(&doubt, visit.language)));
+            page.html(parts::note(Tone::Warn, &doubt.to_string()));
         }
     }
     if let Some(Entry { id, accepted_unix_seconds, .. }) = same_request(desk, records)? {

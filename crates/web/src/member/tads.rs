@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use hyper::StatusCode;
-use twclear_tads::{Cause, Checker, Entry, Finding, Findings, Kind, Reading};
+use twclear_tads::{Checker, Entry, Finding, Findings, Kind, Reading};
 
 use super::messages::Rows;
-use super::words;
 use crate::console::parts::{self, Upload};
-use crate::console::{Cell, Grid, Language, Page, Shown, Tone, Trouble, Visit};
+use crate::console::{Cell, Grid, Page, Shown, Tone, Trouble, Visit, label};
 use crate::lock;
 
 const PATH: &str = "/tads";
@@ -105,49 +104,10 @@ fn findings(name: &str, listed: &[(&Finding, Tone)], visit: &Visit<'_>) -> Grid 
             finding.line.map(Cell::count).unwrap_or_default(),
             finding.byte.map(Cell::count).unwrap_or_default(),
             Cell::text(severity).tone(*tone),
-            Cell::text(finding.field.map(|field| visit.language.label(field)).unwrap_or_default()),
+            Cell::text(finding.field.map(|field| label(field, visit.language)).unwrap_or_default()),
             Cell::text(finding.value.as_deref().unwrap_or_default()),
-            Cell::text(cause(&finding.cause, visit.language)),
+            Cell::text(finding.cause.to_string()),
         ]);
     }
     grid
-}
-
-fn cause(found: &Cause, language: Language) -> String {
-    match found {
-        _ if language == Language::English => found.to_string(),
-        Cause::Empty => "檔案是空的".into(),
-        Cause::NotALimitFile => "不是 TADS 額度檔（每行應為 225 或 248 位元組）".into(),
-        Cause::Length { found, kind } => {
-            format!("本行有 {found} 位元組，換行前應為 {} 位元組", kind.layout().length())
-        }
-        Cause::OtherKind(_) => "本行屬於另一種額度檔，一個檔案只能有一種資料".into(),
-        Cause::NameCountedInCharacters => {
-            "姓名補滿 10 個字而非 10 位元組，其後的金額全部位移".into()
-        }
-        Cause::Utf8Name(name) => format!("「{name}」是 UTF-8 編碼，應為 Big5"),
-        Cause::NotCodePage950(byte) => format!("0x{byte:02X} 不是 Big5 字元的開頭"),
-        Cause::ControlCharacter => "含有換行、定位或其他控制字元".into(),
-        Cause::Blank | Cause::LeftBlank => "欄位空白".into(),
-        Cause::Field(inner) => words::cause(*inner, language),
-        Cause::SavedAs(encoding) => format!("檔案存成 {encoding}，應為 Big5"),
-        Cause::LineEnd(end) => format!("行尾是 {end}，應為 CRLF"),
-        Cause::NoLastLineEnd => "最後一行沒有 CRLF".into(),
-        Cause::TrailingSpaces => "資料後面多了空白".into(),
-        Cause::EmptyLine => "空白行".into(),
-        Cause::EndOfFileMark => "檔案結尾有 Ctrl-Z（0x1A）".into(),
-        Cause::Likewise { first, more } => {
-            format!("{}；另有 {more} 行相同", cause(first, language))
-        }
-        Cause::AboveLimit(limit) => format!("餘額超過限額 {limit}"),
-        Cause::AboveCompany(limit) => format!("交易員限額超過公司限額 {limit}"),
-        Cause::NoCompany => "沒有此交易商的公司額度資料".into(),
-        Cause::RepeatedDealer(line) => format!("交易商與第 {line} 行重複"),
-        Cause::RepeatedTrader(line) => format!("交易員與第 {line} 行重複"),
-        Cause::RepeatedLogin(line) => format!("登入帳號與第 {line} 行重複"),
-        Cause::Status => "狀態應為 000".into(),
-        Cause::LeadingSpace => "開頭有空白，應靠左填寫".into(),
-        Cause::QuestionMark => "問號可能是 Excel 存檔時，Big5 沒有的字被取代所致".into(),
-        other => other.to_string(),
-    }
 }

@@ -1,12 +1,11 @@
 //! Codes and errors in the reader's language.
 
 use hyper::StatusCode;
-use twclear_market::notation::Fault;
 use twclear_member::{NotSent, State};
 use twclear_messages::{Error, ReplyCode, Transaction};
-use twclear_record::{Cause, InputProblem};
+use twclear_record::InputProblem;
 
-use crate::console::{Cell, Language, Tone, Trouble};
+use crate::console::{Cell, Language, Tone, Trouble, label};
 
 pub(super) fn title(transaction: &Transaction, language: Language) -> &'static str {
     language.say(transaction.title(), transaction.chinese_title())
@@ -30,7 +29,7 @@ pub(super) fn bad_input(error: &Error, language: Language) -> Trouble {
     let words = match error {
         Error::Input(input) => {
             let line = |problem| match field_fault(problem, language) {
-                Some((field, fault)) => format!("{}: {fault}", language.label(field)),
+                Some((field, fault)) => format!("{}: {fault}", label(field, language)),
                 None => problem.to_string(),
             };
             input.problems.iter().map(line).collect::<Vec<_>>().join("\n")
@@ -47,7 +46,7 @@ pub(super) fn field_fault(
 ) -> Option<(&'static twclear_record::Field, String)> {
     match problem {
         InputProblem::Missing(field) => Some((field, language.say("needed", "必填").into())),
-        InputProblem::Invalid(error) => Some((error.field, cause(error.cause, language))),
+        InputProblem::Invalid(error) => Some((error.field, error.cause.to_string())),
         InputProblem::Senseless { field, english, chinese, .. } => {
             Some((field, language.say(english, chinese).clone()))
         }
@@ -55,25 +54,6 @@ pub(super) fn field_fault(
             Some((field, language.say("given twice", "重複填寫").into()))
         }
         _ => None,
-    }
-}
-
-pub(super) fn fault(fault: &Fault, language: Language) -> String {
-    language.say(fault.to_string(), fault.chinese())
-}
-
-pub(super) fn cause(cause: Cause, language: Language) -> String {
-    match cause {
-        _ if language == Language::English => cause.to_string(),
-        Cause::TooWide { bytes, width } => format!("長度 {bytes} 位元組，超過上限 {width}"),
-        Cause::TooLarge(picture) => format!("位數超過 {picture}"),
-        Cause::TooPrecise(picture) => format!("小數位數超過 {picture}"),
-        Cause::Negative => "不可為負數".into(),
-        Cause::NotANumber => "須為數字".into(),
-        Cause::NotATime => "時間格式須為 HH:MM:SS".into(),
-        Cause::NotAscii => "代號須為半形英數字".into(),
-        Cause::Unencodable(error) => format!("含有 Big5 沒有的字元（{error}）"),
-        cause => cause.to_string(),
     }
 }
 

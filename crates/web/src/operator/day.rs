@@ -11,13 +11,15 @@ use twclear_store::Sequence;
 
 use super::{Office, remember, words};
 use crate::console::parts::{self, date_and_time};
-use crate::console::{Cell, Grid, Page, Shown, Tone, Trouble, Visit};
+use crate::console::{Cell, Grid, Language, Page, Shown, Tone, Trouble, Visit};
 use crate::http::Secret;
 use crate::lock;
 
 /// What each step would do. Finding out values every account, so it is kept until the books change.
 pub(super) struct Outlook {
     entry: Sequence,
+    /// Some causes are put into words when they are found.
+    language: Language,
     day: Day,
     steps: Vec<(Step, Prospect)>,
 }
@@ -35,7 +37,7 @@ pub(super) struct Run {
     unix_seconds: i64,
     day: Day,
     step: Step,
-    outcome: Result<Vec<Notice>, String>,
+    outcome: Result<Vec<Notice>, HostError>,
 }
 
 impl Prospect {
@@ -46,10 +48,10 @@ impl Prospect {
         books.decide(Command::Step(step)).map_or_else(Self::Blocked, |it| Self::Ready(it.notices))
     }
 
-    fn lacks(&self, visit: &Visit<'_>) -> Vec<String> {
+    fn lacks(&self) -> Vec<String> {
         match self {
             Self::Blocked(Rejection::Lacks(lacks)) => {
-                lacks.iter().map(|lack| words::lack(lack, visit.language)).collect()
+                lacks.iter().map(ToString::to_string).collect()
             }
             Self::Blocked(Rejection::Unmargined(series)) => {
                 series.iter().map(ToString::to_string).collect()
@@ -67,8 +69,10 @@ fn offered() -> impl Iterator<Item = Step> {
 impl Office {
     fn outlook(&self) -> Result<Arc<Outlook>, HostError> {
         let (mut house, mut kept) = (self.house(), lock(&self.outlook));
-        let entry = house.last_entry()?;
-        if let Some(outlook) = kept.as_ref().filter(|outlook| outlook.entry == entry) {
+        let (entry, language) = (house.last_entry()?, Language::current());
+        if let Some(outlook) =
+            kept.as_ref().filter(|it| (it.entry, it.language) == (entry, language))
+        {
             return Ok(outlook.clone());
         }
         let books = house.books()?;
@@ -76,7 +80,7 @@ impl Office {
         let is_too_late =
             |it: &Prospect| matches!(it, Prospect::Blocked(Rejection::AlreadySettling(_)));
         let steps = steps.filter(|(_, prospect)| !is_too_late(prospect)).collect();
-        Ok(kept.insert(Arc::new(Outlook { entry, day: books.day(), steps })).clone())
+        Ok(kept.insert(Arc::new(Outlook { entry, language, day: books.day(), steps })).clone())
     }
 }
 
@@ -90,7 +94,7 @@ pub(super) fn page(office: &Office, visit: &Visit<'_>) -> Result<Shown, Trouble>
     let mut lacking = Vec::<(String, Step)>::new();
     for (step, prospect) in &outlook.steps {
         let name = Cell::text(words::step(*step, visit.language));
-        let (link, lacks) = (format!("/steps/{}", step.name()), prospect.lacks(visit));
+        let (link, lacks) = (format!("/steps/{}", step.name()), prospect.lacks());
         let (name, state) = match prospect {
             Prospect::Done => (name, Cell::text(visit.say("done", "已完成")).tone(Tone::Good)),
             Prospect::Ready(_) => (name.link(link), Cell::text(visit.say("ready", "可執行"))),
@@ -143,7 +147,7 @@ fn runs(office: &Office, visit: &Visit<'_>) -> Grid {
                     .chain(notices.map(|it| Cell::text(it).tone(Tone::Warn)))
                     .collect()
             }
-            Err(error) => vec![Cell::text(error).tone(Tone::Bad)],
+            Err(error) => vec![Cell::text(error.to_string()).tone(Tone::Bad)],
         };
         let start =
             [date_and_time(*unix_seconds), day.to_string(), words::step(*step, visit.language)];
@@ -217,7 +221,7 @@ pub(super) fn run(office: &Office, visit: &Visit<'_>, name: &str) -> Result<Show
     // The house is held until the key is recorded, so a second press waits and then finds it.
     let mut house = office.house();
     if !lock(&office.runs).iter().any(|run| run.key == key) {
-        let outcome = house.step_on(day, step).map_err(|error| error.to_string());
+        let outcome = house.step_on(day, step);
         let run = Run { key: key.to_owned(), unix_seconds: parts::now(), day, step, outcome };
         remember(&mut lock(&office.runs), run);
     }

@@ -110,8 +110,7 @@ fn history<'a>(imports: impl Iterator<Item = &'a Import>, visit: &Visit<'_>) -> 
         let end = match outcome {
             Ok(report) => {
                 let skipped = report.skipped.iter();
-                let skipped =
-                    skipped.map(|(why, rows)| words::skipped(*why, *rows, visit.language));
+                let skipped = skipped.map(|(why, rows)| words::skipped(*why, *rows));
                 let remarks: Vec<_> = skipped.chain(report.notices.iter().cloned()).collect();
                 let tone = if remarks.is_empty() { Tone::Good } else { Tone::Warn };
                 let words = [vec![visit.say("imported", "已匯入").to_owned()], remarks].concat();

@@ -1,7 +1,7 @@
 //! The host's steps, kinds of file and findings in the reader's language. The lists are the host's
 //! own: one that has no words here yet goes by its name.
 
-use twclear_clearing::{Lack, Notice, Purse};
+use twclear_clearing::{Notice, Purse};
 use twclear_host::{ImportKind, Skip, Step};
 use twclear_language::tr;
 
@@ -66,10 +66,6 @@ pub(super) fn kind(kind: ImportKind, language: Language) -> String {
     language.say(kind.to_string(), format!("{chinese} {kind}").trim_start().to_owned())
 }
 
-pub(super) fn lack(lack: &Lack, language: Language) -> String {
-    language.speak(|| lack.to_string())
-}
-
 pub(super) fn notice(notice: &Notice, language: Language) -> String {
     match notice {
         Notice::Called(Purse { member, currency }, amount) => {
@@ -79,10 +75,10 @@ pub(super) fn notice(notice: &Notice, language: Language) -> String {
                 format!("向 {member} 追繳 {amount}"),
             )
         }
-        notice => language.speak(|| notice.to_string()),
+        notice => notice.to_string(),
     }
 }
 
-pub(super) fn skipped(why: Skip, rows: usize, language: Language) -> String {
-    language.speak(|| tr!("skipped {rows} {why}", "略過 {rows} 筆：{why}"))
+pub(super) fn skipped(why: Skip, rows: usize) -> String {
+    tr!("skipped {rows} {why}", "略過 {rows} 筆：{why}")
 }

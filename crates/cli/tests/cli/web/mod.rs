@@ -4,6 +4,7 @@ mod api;
 mod browser;
 mod console;
 mod http;
+mod language;
 mod notation;
 mod operator;
 mod schemathesis;

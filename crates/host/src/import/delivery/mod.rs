@@ -5,6 +5,7 @@ pub(super) mod securities;
 pub(super) mod terms;
 
 use twclear_clearing::delivery::Custody;
+use twclear_language::text;
 use twclear_market::{KeeperId, OutsideAccount, Quantity, Rate, SecurityId};
 use twclear_tables::read::{Cell, Column, Problem};
 
@@ -55,8 +56,12 @@ fn fraction(cell: Cell<'_>) -> Result<Rate, Problem> {
     let Some(percent) = cell.as_str().strip_suffix(['%', '％']) else { return cells::rate(cell) };
     let percent = percent.trim().parse::<Rate>().ok().filter(|it| it.scaled() % 100 == 0);
     let fraction = percent.map(|it| Rate::from_scaled(it.scaled() / 100));
-    fraction
-        .ok_or_else(|| cell.problem("a percentage is written as 1.625%, with at most 6 decimals"))
+    fraction.ok_or_else(|| {
+        cell.problem(text!(
+            "a percentage is written as 1.625%, with at most 6 decimals",
+            "百分比格式為 1.625%，最多 6 位小數"
+        ))
+    })
 }
 
 fn custody(cell: Cell<'_>) -> Result<Custody, Problem> {

@@ -5,6 +5,7 @@ use twclear_clearing::delivery::{
     AccountKind, Arrival, BondTransfer, Collection, DeliveryCommand, Holding, Owner, Purpose,
     Refusal, Remedy, Removal, SecurityKind, Serial,
 };
+use twclear_language::text;
 use twclear_market::{AccountId, TransferId};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
@@ -27,7 +28,9 @@ pub(in crate::import) fn transfer_id(cell: Cell<'_>) -> Result<TransferId, Probl
 }
 
 fn serial(cell: Cell<'_>) -> Result<Serial, Problem> {
-    u64::try_from(cell.integer()?).map(Serial).map_err(|_| cell.problem("it must be above zero"))
+    u64::try_from(cell.integer()?)
+        .map(Serial)
+        .map_err(|_| cell.problem(text!("it must be above zero", "必須大於零")))
 }
 
 impl<T> Sheet<'_, T> {
@@ -116,9 +119,10 @@ fn remedy(row: Row<'_>, sheet: &mut Sheet<'_, (Serial, Remedy)>) -> Option<(Seri
     let remedy = match (sheet.keep(account.optional(cells::seven))?, credits?) {
         (number, true) => Remedy::Credit(number),
         (None, false) => Remedy::Return,
-        (Some(_), false) => {
-            sheet.keep(Err(account.problem("a return goes where the deposit came from")))?
-        }
+        (Some(_), false) => sheet.keep(Err(account.problem(text!(
+            "a return goes where the deposit came from",
+            "退回只能退至原存入的帳戶"
+        ))))?,
     };
     Some((serial?, remedy))
 }

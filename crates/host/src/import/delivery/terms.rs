@@ -2,6 +2,7 @@
 
 use twclear_clearing::Command;
 use twclear_clearing::delivery::{BondPayment, Deliverable, DeliveryCommand, DeliveryTerms};
+use twclear_language::text;
 use twclear_market::{OutsideAccount, Price, Rate, SecurityId};
 use twclear_tables::read::{Column, Row, Schema};
 
@@ -72,9 +73,9 @@ fn deliverable(row: Row<'_>, sheet: &mut Sheet<'_, Deliverable>) -> Option<Deliv
     let named = sheet.keep(Named::required(sheet.books.products(), product));
     let (month, bond) = (sheet.keep(cells::month(month_cell)), sheet.keep(security(bond)));
     let (factor, accrued) = (sheet.keep(cells::rate(factor)), sheet.keep(cells::money(accrued)));
-    let contract = sheet.keep(
-        named?.contract(month?).ok_or_else(|| month_cell.problem("the product has no such week")),
-    );
+    let contract = sheet.keep(named?.contract(month?).ok_or_else(|| {
+        month_cell.problem(text!("the product has no such week", "此商品沒有這一週的契約"))
+    }));
     Some(Deliverable { contract: contract?, bond: bond?, factor: factor?, accrued: accrued? })
 }
 

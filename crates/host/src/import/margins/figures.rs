@@ -1,6 +1,7 @@
 //! The three levels of a row, as amounts or as rates.
 
 use twclear_clearing::MarginRow;
+use twclear_language::{text, tr};
 use twclear_margin::{Charge, Levels};
 use twclear_market::{Class, Money, Product, Rate};
 use twclear_tables::read::{Cell, Problem};
@@ -27,7 +28,10 @@ pub(super) fn charge(
         (Figure::Rate(clearing), Figure::Rate(maintenance), Figure::Rate(initial)) => {
             Some(Charge::Rate(Levels { clearing, maintenance, initial }))
         }
-        _ => sheet.keep(Err(cells[0].problem("the three levels must be all amounts or all rates"))),
+        _ => sheet.keep(Err(cells[0].problem(text!(
+            "the three levels must be all amounts or all rates",
+            "三種保證金須全為金額或全為比率"
+        )))),
     }
 }
 
@@ -40,15 +44,22 @@ fn figure(product: &Product, cell: Cell<'_>) -> Result<Figure, Problem> {
             Some(percent) if is_stock => {
                 Ok(Figure::Rate(Rate::from_scaled(percent.scaled() / 100)))
             }
-            Some(_) => Err(cell.problem("only a stock product's margin is a rate")),
-            None => Err(cell.problem("a percentage is written as 13.5%")),
+            Some(_) => Err(cell.problem(text!(
+                "only a stock product's margin is a rate",
+                "只有股票類商品的保證金是比率"
+            ))),
+            None => {
+                Err(cell.problem(text!("a percentage is written as 13.5%", "百分比格式為 13.5%")))
+            }
         };
     }
     match cells::rate(cell) {
         Ok(rate) if is_stock && rate < Rate::ONE => Ok(Figure::Rate(rate)),
         Ok(rate) if is_stock && rate.scaled() <= 100 * Rate::ONE.scaled() => {
-            Err(cell
-                .problem(format_args!("it could be dollars or per cent; write {rate}% for a rate")))
+            Err(cell.problem(tr!(
+                "it could be dollars or per cent; write {rate}% for a rate",
+                "無法判斷是金額或百分比；比率請寫成 {rate}%"
+            )))
         }
         _ => cells::money(cell).map(Figure::Amount),
     }

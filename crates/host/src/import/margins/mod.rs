@@ -4,6 +4,7 @@ mod figures;
 pub(super) mod stock_tables;
 
 use twclear_clearing::{Books, Command, Decision, MarginRow, Rejection};
+use twclear_language::tr;
 use twclear_margin::Component;
 use twclear_market::{Product, Products};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
@@ -120,7 +121,13 @@ fn take(
 }
 
 fn monthly<'a>(named: Named<'a>, cell: Cell<'_>) -> Result<&'a Product, Problem> {
-    let cause = || cell.problem(format_args!("a weekly has the margins of {}", named.product.code));
+    let cause = || {
+        cell.problem(tr!(
+            "a weekly has the margins of {}",
+            "週契約適用 {} 的保證金",
+            named.product.code
+        ))
+    };
     (named.code == named.product.code).then_some(named.product).ok_or_else(cause)
 }
 

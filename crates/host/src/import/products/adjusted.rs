@@ -1,5 +1,6 @@
 //! The exchange's terms of the adjusted contracts, `SSFAdjustedInfo`: a row for each month.
 
+use twclear_language::{text, tr};
 use twclear_market::{Day, Kind, Money, Product, ProductCode, SecurityId, Shares};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Row, Schema};
 
@@ -87,12 +88,18 @@ fn codes(cell: Cell<'_>, kind_cell: Cell<'_>) -> Result<(ProductCode, ProductCod
     let code: ProductCode = cells::parse(cell)?;
     let parts = code.as_str().split_at_checked(2).filter(|(_, last)| last.len() == 1);
     let Some((stem, last)) = parts.filter(|_| stocks::standard_kind(code).is_none()) else {
-        return Err(cell.problem("an adjusted contract's code is like CD1 or CDA"));
+        return Err(cell.problem(text!(
+            "an adjusted contract's code is like CD1 or CDA",
+            "調整型契約的代號格式如 CD1 或 CDA"
+        )));
     };
     let kind = if last.parse::<u8>().is_ok() { Kind::Future } else { Kind::Option };
     let (letter, other) = if kind == Kind::Future { ('F', "選擇權") } else { ('O', "期貨") };
     if kind_cell.as_str().ends_with(other) {
-        return Err(kind_cell.problem(format_args!("{code} is adjusted from {stem}{letter}")));
+        return Err(kind_cell.problem(tr!(
+            "{code} is adjusted from {stem}{letter}",
+            "{code} 是由 {stem}{letter} 調整而來"
+        )));
     }
     Ok((code, cells::parse_as(cell, &format!("{stem}{letter}"))?))
 }
@@ -108,16 +115,28 @@ pub(in crate::import) fn read(
         .map(|code| stocks::known(code, row.cell(super::draft::CODE), draft));
     let (listed, standard) = (sheet.keep(listed)?, sheet.keep(standard)?);
     let Some(standard) = standard else {
-        sheet.skip_unknown(format_args!("{} (of {})", terms.code, terms.standard));
+        sheet.skip_unknown(tr!("{} (of {})", "{}（原為 {}）", terms.code, terms.standard));
         return None;
     };
     let product = terms.product(standard, listed);
     if product.deliverable().cash != terms.cash {
-        draft.remark("a future's cash is paid on its ex-date, so it was not read", terms.code);
+        draft.remark(
+            text!(
+                "a future's cash is paid on its ex-date, so it was not read",
+                "期貨的現金股利已於除息日收付，因此未讀取"
+            ),
+            terms.code,
+        );
     }
     let today = sheet.books.day();
     if let Some(date) = terms.date.filter(|date| *date != today) {
-        draft.remark(format_args!("adjusted terms of another day than {today} were taken"), date);
+        draft.remark(
+            tr!(
+                "adjusted terms of another day than {today} were taken",
+                "採用了不是 {today} 的調整條件"
+            ),
+            date,
+        );
     }
     draft.state(product, row, sheet);
     Some(())

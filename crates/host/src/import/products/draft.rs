@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
 use twclear_clearing::{Books, Cause, Rejection};
+use twclear_language::{text, tr};
 use twclear_market::{Day, Kind, Money, Product, ProductCode, Products, Revision, Term};
 use twclear_tables::read::{Cell, Problem, Row};
 
@@ -121,15 +122,22 @@ impl Draft {
 
     /// Notes that a new product has its family's tax, fee or both.
     pub(super) fn took_defaults(&mut self, product: &Product, tax: bool, fee: bool) {
-        let unknown = if product.fee == Money::ZERO { ", as we know of none," } else { "" };
+        let unknown = if product.fee == Money::ZERO {
+            text!(", as we know of none,", "（查無費率）").as_str()
+        } else {
+            ""
+        };
         let terms = [
-            tax.then(|| format!("tax {}", product.tax)),
-            fee.then(|| format!("fee {}{unknown}", product.fee)),
+            tax.then(|| tr!("tax {}", "稅率 {}", product.tax)),
+            fee.then(|| tr!("fee {}{unknown}", "手續費 {}{unknown}", product.fee)),
         ];
         let terms: Vec<_> = terms.into_iter().flatten().collect();
         if !terms.is_empty() {
             let code = product.aliases.first().unwrap_or(&product.code);
-            self.defaults.entry(terms.join(" and ")).or_default().push(code.to_string());
+            self.defaults
+                .entry(terms.join(text!(" and ", "、").as_str()))
+                .or_default()
+                .push(code.to_string());
         }
     }
 
@@ -139,11 +147,17 @@ impl Draft {
     }
 
     pub(in crate::import) fn notices(&self) -> Vec<String> {
-        let group =
-            |(terms, codes): (&String, &Vec<_>)| format!("{terms} for {}", codes.join(", "));
+        let group = |(terms, codes): (&String, &Vec<_>)| {
+            tr!("{terms} for {}", "{} 為{terms}", codes.join(", "))
+        };
         let groups: Vec<_> = self.defaults.iter().map(group).collect();
-        let defaults = (!groups.is_empty())
-            .then(|| format!("new products took their family's defaults: {}", groups.join("; ")));
+        let defaults = (!groups.is_empty()).then(|| {
+            tr!(
+                "new products took their family's defaults: {}",
+                "新商品採用同類商品的預設值：{}",
+                groups.join(text!("; ", "；").as_str())
+            )
+        });
         let remarks = self.remarks.iter().map(|(remark, about)| {
             format!("{remark}: {}", Vec::from_iter(about.iter().map(String::as_str)).join(", "))
         });

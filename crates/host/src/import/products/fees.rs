@@ -1,5 +1,6 @@
 //! The exchange's schedule of fees and tax, `FuturesAndOptionsFeeSchedule`.
 
+use twclear_language::{text, tr};
 use twclear_market::{Currency, Term};
 use twclear_tables::read::{Column, Row, Schema};
 
@@ -30,8 +31,8 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
         return None;
     };
     let terms = [
-        ("fee", fee, cells::money(fee).map(Term::Fee)),
-        ("tax", tax, cells::rate(tax).map(Term::Tax)),
+        (text!("fee", "手續費"), fee, cells::money(fee).map(Term::Fee)),
+        (text!("tax", "稅率"), tax, cells::rate(tax).map(Term::Tax)),
     ];
     for (what, cell, term) in terms {
         let is_figure = |mark: char| mark.is_ascii_digit() || matches!(mark, '.' | ',');
@@ -40,8 +41,10 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
             continue;
         }
         let Ok(term) = term else {
-            let remark =
-                format_args!("the {what} stays as it was where the schedule has no number");
+            let remark = tr!(
+                "the {what} stays as it was where the schedule has no number",
+                "費率表未列數字者，{what}維持不變"
+            );
             draft.remark(remark, format_args!("{name} (\"{}\")", cell.as_str()));
             continue;
         };
@@ -51,8 +54,13 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
         }
     }
     if cells::money(on_delivery).is_ok_and(|amount| amount != product.fee) {
-        draft
-            .remark("delivery is charged the clearing fee, though the schedule has another", &name);
+        draft.remark(
+            text!(
+                "delivery is charged the clearing fee, though the schedule has another",
+                "交割仍依結算手續費計收，雖然費率表另有費率"
+            ),
+            &name,
+        );
     }
     draft.state(product, row, sheet);
     Some(())

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use twclear_clearing::{Books, Command};
+use twclear_language::{text, tr};
 use twclear_market::{Class, Kind, Product, ProductCode, listing};
 use twclear_tables::read::{Cell, Problem};
 
@@ -39,9 +40,11 @@ pub(super) fn starting_point(
     let (code, wire_code) = (code?, sheet.keep(row.wire_code.optional(cells::parse))?);
     if let Some((listed, on_the_wire)) = draft.known().resolve(code) {
         let product = match wire_code.filter(|wanted| *wanted != listed.code) {
-            _ if on_the_wire != listed.code => {
-                Err(row.product.problem(format_args!("a weekly has the terms of {}", listed.code)))
-            }
+            _ if on_the_wire != listed.code => Err(row.product.problem(tr!(
+                "a weekly has the terms of {}",
+                "週契約適用 {} 的規格",
+                listed.code
+            ))),
             Some(wanted) => recoded(listed, wanted, row.wire_code, draft, sheet.books),
             None => Ok(listed.clone()),
         };
@@ -68,11 +71,19 @@ pub(super) fn starting_point(
     {
         let mut owner = owner.clone();
         owner.aliases.push(code);
-        draft.remark(format_args!("taken as another code of the built-in {}", owner.code), code);
+        draft.remark(
+            tr!(
+                "taken as another code of the built-in {}",
+                "視為內建商品 {} 的另一個代號",
+                owner.code
+            ),
+            code,
+        );
         return Some((owner, Origin::Listed));
     }
-    let cause = format_args!(
+    let cause = tr!(
         "its code on the wire, {}, is another product's; give a wire_code",
+        "其連線代號 {} 已屬於其他商品；請指定 wire_code",
         product.code
     );
     sheet.keep(Err(row.product.problem(cause)))
@@ -84,8 +95,12 @@ fn of_family(
     draft: &Draft,
     sheet: &mut Sheet<'_, ()>,
 ) -> Option<Product> {
-    let needed =
-        |cell: Cell<'_>| cell.problem(format_args!("{code} is a new product, which needs this"));
+    let needed = |cell: Cell<'_>| {
+        cell.problem(tr!(
+            "{code} is a new product, which needs this",
+            "{code} 是新商品，必須填寫此欄"
+        ))
+    };
     let by_letter = [('F', Kind::Future), ('O', Kind::Option)];
     let by_letter = by_letter.into_iter().find(|(last, _)| code.as_str().ends_with(*last));
     let kind = row.kind.optional(|cell| one_of(cell, KINDS)).and_then(|given| {
@@ -112,7 +127,7 @@ fn recoded(
     books: &Books,
 ) -> Result<Product, Problem> {
     if let Some((owner, _)) = draft.known().resolve(wanted).filter(|it| it.0.code != listed.code) {
-        return Err(cell.problem(format_args!("it already belongs to {}", owner.code)));
+        return Err(cell.problem(tr!("it already belongs to {}", "已屬於 {}", owner.code)));
     }
     let recode = |old: &Product| {
         let mut product = old.clone();
@@ -130,19 +145,30 @@ fn recoded(
         return Ok(recode(listed));
     }
     let public = listed.aliases.first().unwrap_or(&listed.code);
-    Err(cell.problem(format_args!("{public} is on the wire as {}, for good", listed.code)))
+    Err(cell.problem(tr!(
+        "{public} is on the wire as {}, for good",
+        "{public} 的連線代號是 {}，不能變更",
+        listed.code
+    )))
 }
 
 /// A product in the host or in a row above.
 pub(super) fn listed<'a>(cell: Cell<'_>, draft: &'a Draft) -> Result<&'a Product, Problem> {
     let found = draft.known().resolve(cells::parse(cell)?).map(|(product, _)| product);
-    found.ok_or_else(|| cell.problem("there is no such product, in the host or in a row above"))
+    found.ok_or_else(|| {
+        cell.problem(text!(
+            "there is no such product, in the host or in a row above",
+            "主機及前面各列都沒有此商品"
+        ))
+    })
 }
 
 pub(super) fn standard<'a>(cell: Cell<'_>, draft: &'a Draft) -> Result<&'a Product, Problem> {
     let product = listed(cell, draft)?;
     let is_standard = product.class == Class::Stock && product.adjusted.is_none();
-    is_standard.then_some(product).ok_or_else(|| cell.problem("it is no standard stock contract"))
+    is_standard.then_some(product).ok_or_else(|| {
+        cell.problem(text!("it is no standard stock contract", "不是標準型股票契約"))
+    })
 }
 
 /// The cell's codes take the place of the product's, but for the row's own and the built-in ones.

@@ -1,5 +1,6 @@
 //! Our own file of products, in which a blank cell leaves a term as it is.
 
+use twclear_language::text;
 use twclear_market::{Currency, Day, Kind, Product, Revision, Shares, Term};
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
@@ -91,7 +92,10 @@ pub(super) fn read(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, ()>) -
     if cells.fee_currency.is_blank() && (follows || (gives_fee && from.is_none())) {
         product.fee_currency = product.currency;
         if product.currency != Currency::Twd {
-            let remark = "without a fee_currency, the fee is in the product's currency, not in TWD";
+            let remark = text!(
+                "without a fee_currency, the fee is in the product's currency, not in TWD",
+                "未填 fee_currency，手續費以商品的幣別計，而非 TWD"
+            );
             draft.remark(remark, format_args!("{} ({})", cells.product.as_str(), product.currency));
         }
     }
@@ -112,8 +116,11 @@ fn check_later(
     sheet: &mut Sheet<'_, ()>,
 ) -> Option<()> {
     let problems_before = sheet.problems.len();
-    let cause = "only multiplier, tax, fee and expiry can be set for a later day; \
-                 give this in a row without effective_date";
+    let cause = text!(
+        "only multiplier, tax, fee and expiry can be set for a later day; give this in a row \
+         without effective_date",
+        "只有 multiplier、tax、fee 及 expiry 可以指定日後生效；此欄請填在沒有 effective_date 的列"
+    );
     let wire_code = sheet.keep(identity::listed(cells.product, draft))?.code;
     if sheet.keep(cells.wire_code.optional(cells::parse))?.is_some_and(|it| wire_code != it) {
         sheet.problems.push(cells.wire_code.problem(cause));
@@ -194,7 +201,10 @@ fn set_deliverable(
     let mut deliverable = product.deliverable();
     match sheet.keep(row.standard.optional(|cell| identity::standard(cell, draft)))? {
         Some(standard) if standard.kind != product.kind || standard.code == product.code => {
-            let cause = "a future's standard is another future, and an option's another option";
+            let cause = text!(
+                "a future's standard is another future, and an option's another option",
+                "期貨的標準型契約須是另一個期貨，選擇權的須是另一個選擇權"
+            );
             return sheet.keep(Err(row.standard.problem(cause)));
         }
         Some(standard) if standard.code != deliverable.standard => {
@@ -203,7 +213,10 @@ fn set_deliverable(
         }
         None if product.adjusted.is_none() => {
             let given = [row.shares, row.cash, row.rights].into_iter().find(|it| !it.is_blank())?;
-            let cause = "only an adjusted contract has this; give its standard too";
+            let cause = text!(
+                "only an adjusted contract has this; give its standard too",
+                "只有調整型契約才有此欄；請一併填寫 standard"
+            );
             return sheet.keep(Err(given.problem(cause)));
         }
         _ => {}
@@ -220,12 +233,18 @@ fn set_deliverable(
 
     let cause = match size? {
         _ if from.is_some_and(|from| from > sheet.books.day()) => {
-            "an adjusted future's size cannot be set for a later day"
+            text!(
+                "an adjusted future's size cannot be set for a later day",
+                "調整型期貨的契約規模不能指定日後生效"
+            )
         }
         size if size == deliverable.shares || size == Shares::whole(product.multiplier) => {
             return Some(());
         }
-        _ => "an adjusted future's multiplier is its shares, but the row gives other shares",
+        _ => text!(
+            "an adjusted future's multiplier is its shares, but the row gives other shares",
+            "調整型期貨的契約乘數即其股數，但此列的股數不同"
+        ),
     };
     sheet.keep(Err(row.multiplier.problem(cause)))
 }

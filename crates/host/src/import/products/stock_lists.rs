@@ -1,5 +1,6 @@
 //! The exchange's lists of the stocks and ETFs that have futures and options.
 
+use twclear_language::text;
 use twclear_market::ProductCode;
 use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 
@@ -59,7 +60,10 @@ pub(super) fn read_sizes(row: Row<'_>, draft: &mut Draft, sheet: &mut Sheet<'_, 
     let ([future_code, option_code], security, name, size) = (codes?, security?, name?, size?);
     let contracts = [(future?, future_code, "期貨"), (option?, option_code, "選擇權")];
     if contracts.iter().all(|(is_listed, ..)| !is_listed) {
-        return sheet.keep(Err(stem_cell.problem("it is marked for neither futures nor options")));
+        return sheet.keep(Err(stem_cell.problem(text!(
+            "it is marked for neither futures nor options",
+            "未標示為期貨或選擇權的標的"
+        ))));
     }
 
     sheet.take(row, ());
@@ -103,7 +107,10 @@ pub(super) fn read_underlyings(
 fn codes(cell: Cell<'_>) -> Result<[ProductCode; 2], Problem> {
     let stem = cell.code()?;
     if stem.len() != 2 || !stem.bytes().all(|byte| byte.is_ascii_uppercase()) {
-        return Err(cell.problem("a code in this list is two letters, such as CD"));
+        return Err(cell.problem(text!(
+            "a code in this list is two letters, such as CD",
+            "此表的代號為兩個英文字母，例如 CD"
+        )));
     }
     Ok([cells::parse_as(cell, &format!("{stem}F"))?, cells::parse_as(cell, &format!("{stem}O"))?])
 }
@@ -113,5 +120,6 @@ fn is_marked(cell: Cell<'_>) -> Result<bool, Problem> {
     if cell.is_blank() || cell.as_str().starts_with(['●', '◎', '是']) {
         return Ok(!cell.is_blank());
     }
-    cells::yes_or_no(cell).map_err(|_| cell.problem("it must be ●, ◎ or blank"))
+    cells::yes_or_no(cell)
+        .map_err(|_| cell.problem(text!("it must be ●, ◎ or blank", "須為 ●、◎ 或空白")))
 }

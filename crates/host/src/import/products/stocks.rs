@@ -1,5 +1,6 @@
 //! Listing a stock or ETF contract from what one of the exchange's tables says of it.
 
+use twclear_language::{text, tr};
 use twclear_market::{Class, Kind, Product, ProductCode, SecurityId, Term};
 use twclear_tables::read::{Cell, Problem, Row};
 
@@ -45,9 +46,11 @@ pub(super) fn known<'a>(
     draft: &'a Draft,
 ) -> Result<Option<&'a Product>, Problem> {
     match draft.known().resolve(code) {
-        Some((other, _)) if other.class != Class::Stock => {
-            Err(cell.problem(format_args!("{code} is {}, which is no stock product", other.code)))
-        }
+        Some((other, _)) if other.class != Class::Stock => Err(cell.problem(tr!(
+            "{code} is {}, which is no stock product",
+            "{code} 即 {}，不是股票類商品",
+            other.code
+        ))),
         found => Ok(found.map(|(product, _)| product)),
     }
 }
@@ -68,7 +71,11 @@ impl Stock<'_> {
             (None, Some(kind), Size::Stated(size) | Size::Implied(size)) => {
                 let wire_code = Product::usual_wire_code(self.code, kind, Class::Stock);
                 if let Some((owner, _)) = draft.known().resolve(wire_code) {
-                    let cause = format_args!("{wire_code} already belongs to {}", owner.code);
+                    let cause = tr!(
+                        "{wire_code} already belongs to {}",
+                        "{wire_code} 已屬於 {}",
+                        owner.code
+                    );
                     return sheet.keep(Err(row.cell(CODE).problem(cause)));
                 }
                 let mut product = Product::usual(wire_code, kind, Class::Stock, size);
@@ -100,8 +107,14 @@ impl Stock<'_> {
         let reused = product.security.zip(self.security).filter(|(old, new)| old != new);
         let size = match self.size {
             Size::Implied(size) if reused.is_none() && size != old_size => {
-                let remark = "these keep their sizes, though their names in the table imply others";
-                draft.remark(remark, format_args!("{code} ({old_size}, not {size})"));
+                let remark = text!(
+                    "these keep their sizes, though their names in the table imply others",
+                    "下列商品維持原契約規模，雖然表中的名稱顯示不同的規模"
+                );
+                draft.remark(
+                    remark,
+                    tr!("{code} ({old_size}, not {size})", "{code}（{old_size}，而非 {size}）"),
+                );
                 old_size
             }
             Size::Stated(size) | Size::Implied(size) => size,
@@ -110,12 +123,18 @@ impl Stock<'_> {
         let differs = reused.is_some() || size != old_size;
         draft.agrees(product.code, differs, row, sheet).then_some(())?;
         if let Some((old, new)) = reused {
-            let about = format_args!("{code} ({old} to {new})");
-            draft.remark("these are now on another security", about);
+            let about = tr!("{code} ({old} to {new})", "{code}（{old} 改為 {new}）");
+            draft.remark(
+                text!("these are now on another security", "下列商品的標的證券已變更"),
+                about,
+            );
             product.names.retain(|_| self.name.is_none());
         }
         if draft.set(&mut product, Term::Multiplier(size)) {
-            draft.remark("these changed size", format_args!("{code} ({old_size} to {size})"));
+            draft.remark(
+                text!("these changed size", "下列商品的契約規模已變更"),
+                tr!("{code} ({old_size} to {size})", "{code}（{old_size} 改為 {size}）"),
+            );
         }
         Some(product)
     }

@@ -1,5 +1,6 @@
 //! How terms are written in a cell. The first word of each choice is the one that we write.
 
+use twclear_language::text;
 use twclear_market::{Class, Expiry, Kind, Round, SecurityId, Shares, TimeOfDay};
 use twclear_tables::read::{Cell, Problem};
 
@@ -64,20 +65,27 @@ pub(super) fn whole(cell: Cell<'_>) -> Result<u32, Problem> {
 pub(super) fn shares(cell: Cell<'_>) -> Result<Shares, Problem> {
     let shares = Shares::from_scaled(cell.decimal(Shares::DECIMALS)?);
     match shares.rounded() {
-        _ if shares < Shares::ONE => Err(cell.problem("a lot has at least one share")),
+        _ if shares < Shares::ONE => {
+            Err(cell.problem(text!("a lot has at least one share", "每口至少一股")))
+        }
         Some(_) => Ok(shares),
-        None => Err(cell.problem("it is too large")),
+        None => Err(cell.problem(text!("it is too large", "數值過大"))),
     }
 }
 
 pub(super) fn strike_decimals(cell: Cell<'_>) -> Result<u8, Problem> {
     let places = u8::try_from(cell.integer()?).ok().filter(|places| *places <= 4);
-    places.ok_or_else(|| cell.problem("a strike has 0 to 4 decimals"))
+    places.ok_or_else(|| {
+        cell.problem(text!("a strike has 0 to 4 decimals", "履約價的小數位數為 0 至 4"))
+    })
 }
 
 pub(super) fn night(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
     let time = cell.time().ok().filter(|time| (time.hour(), time.minute()) > (13, 45));
-    let cause = "a night session starts after 13:45; write a time such as 17:25, or none";
+    let cause = text!(
+        "a night session starts after 13:45; write a time such as 17:25, or none",
+        "盤後交易時段須在 13:45 之後開始；請填 17:25 之類的時間，或 none"
+    );
     time.map(TimeOfDay::from).ok_or_else(|| cell.problem(cause))
 }
 
@@ -85,7 +93,10 @@ pub(super) fn night(cell: Cell<'_>) -> Result<TimeOfDay, Problem> {
 pub(in crate::import) fn security(cell: Cell<'_>, is_fund: bool) -> Result<SecurityId, Problem> {
     let code = cell.code()?;
     if !code.starts_with(|first: char| first.is_ascii_digit()) {
-        return Err(cell.problem("a stock's or fund's code starts with a digit, such as 2330"));
+        return Err(cell.problem(text!(
+            "a stock's or fund's code starts with a digit, such as 2330",
+            "股票或基金的代號以數字開頭，例如 2330"
+        )));
     }
     let is_number = !code.starts_with('0') && code.bytes().all(|byte| byte.is_ascii_digit());
     let zeros = if is_number && (is_fund || code.len() < 4) { "00" } else { "" };

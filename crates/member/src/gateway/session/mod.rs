@@ -10,6 +10,7 @@ mod sending;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
+use twclear_language::tr;
 use twclear_mts::member::{self, Member};
 use twclear_mts::{
     ConnectionId, EndReason, Ending, Fault, MemberCode, Now, Port, PublicKey, RequestNumber,
@@ -119,7 +120,10 @@ impl Session {
         self.member.tick(now);
         self.take_events(ledger, now)?;
         if self.probe_due.is_some_and(|due| due <= now.uptime) {
-            self.give_up("it does not tell the business day (0303)".to_owned(), now);
+            self.give_up(
+                tr!("it does not tell the business day (0303)", "主機未告知營業日（0303）"),
+                now,
+            );
         }
         self.take_events(ledger, now)
     }
@@ -189,7 +193,13 @@ impl Session {
     ) {
         match self.member.send(number, is_resend, records, now) {
             Ok(()) => self.window.push_back(flight),
-            Err(error) => self.give_up(format!("number {number} cannot be sent: {error}"), now),
+            Err(error) => self.give_up(
+                tr!(
+                    "number {number} cannot be sent: {error}",
+                    "無法傳送交易序號 {number}：{error}"
+                ),
+                now,
+            ),
         }
     }
 
@@ -203,9 +213,11 @@ impl Session {
     pub(super) fn explain_end(&self) -> String {
         match (self.end, &self.trouble) {
             (Some(EndReason::FaultReceived(fault)), _) if fault == Fault::AUTHENTICATION => {
-                format!(
+                tr!(
                     "the sign-on was refused with {fault}. Probably {} is not enrolled with this \
-                 folder's initkey.cm, or is suspended, or timeskey.hq is not this host's",
+                     folder's initkey.cm, or is suspended, or timeskey.hq is not this host's",
+                    "登入遭拒，原因為 {fault}。可能是 {} 未以此資料夾的 initkey.cm 註冊、已遭停\
+                     權，或 timeskey.hq 不屬於此主機",
                     self.code
                 )
             }
@@ -214,7 +226,7 @@ impl Session {
                 Some(trouble),
             ) => trouble.clone(),
             (Some(reason), _) => reason.to_string(),
-            (None, None) => "the session was cut".to_owned(),
+            (None, None) => tr!("the session was cut", "連線已中斷"),
         }
     }
 }

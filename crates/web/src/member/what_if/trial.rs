@@ -9,7 +9,6 @@ use twclear_market::{Price, Products};
 use twclear_messages::positions::AccountPosition;
 
 use crate::console::Visit;
-use crate::member::words;
 
 const MOST_TRADES: usize = 20;
 const PARTS: [(&str, &str, &str); 5] = [
@@ -88,7 +87,7 @@ impl Finder<'_> {
         price: Result<Option<Price>, Fault>,
     ) -> Result<InstrumentId, String> {
         let about = |why: &str| format!("{}: {why}", parts.join(" ").trim());
-        let say = |fault: Fault| about(&words::fault(&fault, self.visit.language));
+        let say = |fault: Fault| about(&fault.to_string());
         let strike = price.and_then(|price| notation::strike(None, right, price)).map_err(say)?;
         let written = Written::new(product, Period::written(month).map_err(say)?, strike);
         written.instrument(self.parameters, self.products).map_err(|missing| {
