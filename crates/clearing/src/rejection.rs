@@ -506,4 +506,16 @@ pub enum Cause {
         None => tr!("it has already been used", "這筆存入已被動用"),
     })]
     AlreadyLeft(Option<Serial>),
+    #[error("{}", tr!("its check digit should be {_0}", "檢查碼應為 {_0}"))]
+    IdDigitDue(twclear_market::CheckDigits),
+    #[error("{}", tr!(
+        "the member's fees of this kind would add up to more than the 12 digits that its replies have",
+        "此結算會員的這類費用合計將超過回覆欄位的 12 位數"
+    ))]
+    FeesTooLarge,
+    #[error("{}", tr!(
+        "its tax rate is at most 1, and its fee at most {_0} a lot",
+        "稅率不得超過 1，每口手續費不得超過 {_0}"
+    ))]
+    ChargesTooLarge(Money),
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use twclear_language::text;
+use twclear_language::{Language, text, tr};
 
 use crate::Invalid;
 use crate::code::{id, is_plain};
@@ -126,11 +126,38 @@ impl IdNumber {
         is_business_id(self.as_str()).unwrap_or(false)
     }
 
+    /// The last digits that would make this a national, resident or business id. `None` if it has
+    /// the shape of none.
+    pub fn check_digits(self) -> Option<CheckDigits> {
+        let stem = self.as_str().strip_suffix(|last: char| last.is_ascii_digit())?;
+        let is_right = |digit: &u16| format!("{stem}{digit}").parse().is_ok_and(Self::checks_out);
+        let bits = (0..10).filter(is_right).fold(0, |bits, digit| bits | (1 << digit));
+        (bits != 0).then_some(CheckDigits(bits))
+    }
+
     /// Whether this has the shape of a foreign (`F`) or mainland (`C`) investor's registration:
     /// that letter and eight digits.
     pub fn is_registered_investor(self) -> bool {
         let digits = self.as_str().strip_prefix(['F', 'C']);
         digits.is_some_and(|it| it.len() == 8 && it.bytes().all(|byte| byte.is_ascii_digit()))
+    }
+}
+
+/// The digits that an id may end in: one for a person's, and two or four for a business's, whose
+/// rule only asks for a multiple of five.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CheckDigits(u16);
+
+impl fmt::Display for CheckDigits {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = (0..10_u16).filter(|digit| self.0 & (1 << digit) != 0);
+        let mut digits: Vec<_> = digits.map(|digit| digit.to_string()).collect();
+        let last = digits.pop().unwrap_or_default();
+        if digits.is_empty() {
+            return formatter.write_str(&last);
+        }
+        let others = digits.join(Language::current().say(", ", "、"));
+        formatter.write_str(&tr!("{others} or {last}", "{others} 或 {last}"))
     }
 }
 
@@ -172,6 +199,20 @@ mod tests {
         }
         for invalid in ["A123456788", "12345678", "A12345678", "1234567", "AAAAAAAAAA", "A"] {
             assert!(!checks_out(invalid), "{invalid}");
+        }
+    }
+
+    #[test]
+    fn the_right_digits_are_named() {
+        let due = |text: &str| Some(text.parse::<IdNumber>().unwrap().check_digits()?.to_string());
+        assert_eq!(due("A123456788").unwrap(), "9");
+        assert_eq!(due("A800000010").unwrap(), "4");
+        // Before its last digit 0459525 weighs 33, and 1234567 either 34 or 35.
+        assert_eq!(due("04595250").unwrap(), "2 or 7");
+        assert_eq!(due("12345678").unwrap(), "0, 1, 5 or 6");
+        assert_eq!(Language::Chinese.speak(|| due("12345678")).unwrap(), "0、1、5 或 6");
+        for shapeless in ["A12345678", "1234567", "AAAAAAAAAA", "A12345678X"] {
+            assert_eq!(due(shapeless), None, "{shapeless}");
         }
     }
 }

@@ -31,7 +31,7 @@ pub use adjusted::{Adjusted, Shares};
 pub use calendar::{Calendar, Day, Month, TimeOfDay, Week, date_number};
 pub use currency::Currency;
 pub use expiry::{Ending, Expiry};
-pub use holder::{HolderKind, IdNumber, Identity};
+pub use holder::{CheckDigits, HolderKind, IdNumber, Identity};
 pub use ids::{AccountId, AccountNumber, BankId, FcmId, MemberId, ProductCode, Reference, TradeId};
 pub use listed::{listed_products, listing};
 pub use money::{Money, Price, Rate};

@@ -93,7 +93,11 @@ impl Books {
         if let Some(due) = id.wrong_check_digit().filter(|_| self.checks_account_digits) {
             return Err(Field::Account.holding(id.number, Cause::CheckDigit(due)));
         }
-        let sound = !holder.identity.is_domestic() || holder.id_number.checks_out();
-        Field::IdNumber.require(sound, holder.id_number, Cause::IdCheckDigit)
+        let id_number = holder.id_number;
+        if !holder.identity.is_domestic() || id_number.checks_out() {
+            return Ok(());
+        }
+        let cause = id_number.check_digits().map_or(Cause::IdCheckDigit, Cause::IdDigitDue);
+        Err(Field::IdNumber.holding(id_number, cause))
     }
 }

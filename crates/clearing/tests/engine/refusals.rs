@@ -150,9 +150,10 @@ fn check_digits_hold_unless_they_are_turned_off() {
     ];
     let listing =
         |check_digits| Command::ListAccounts { accounts: rows.map(open).into(), check_digits };
+    let due = "12345678".parse::<twclear_market::IdNumber>().unwrap().check_digits().unwrap();
     assert_eq!(
         faults(&market, listing(true)),
-        [(0, Field::Account, Cause::CheckDigit(7)), (1, Field::IdNumber, Cause::IdCheckDigit)]
+        [(0, Field::Account, Cause::CheckDigit(7)), (1, Field::IdNumber, Cause::IdDigitDue(due))]
     );
     assert_eq!(market.run(listing(false)).unwrap().events.len(), 1);
 }
