@@ -71,6 +71,13 @@ pub enum LevyKind {
     BondTransfer,
 }
 
+impl LevyKind {
+    /// Whether the messages add up the two in one column.
+    pub(crate) fn shares_a_column_with(self, other: Self) -> bool {
+        std::mem::discriminant(&self) == std::mem::discriminant(&other)
+    }
+}
+
 /// The day's total of one such fee.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Levy {
@@ -139,6 +146,29 @@ impl Books {
         let mut bill = Bill { on_lots: self.previous_fees_of(purse)?, ..Bill::default() };
         let mut own = self.previous_dues.levies.iter().filter(|((of, _), _)| *of == purse);
         own.try_for_each(|((_, kind), amount)| bill.add(*kind, *amount)).map(|()| bill)
+    }
+
+    /// A member's fees of the previous business day by the currency that they count in.
+    #[doc(hidden)]
+    pub fn previous_counted_bills(
+        &self,
+        member: MemberId,
+    ) -> Result<BTreeMap<Currency, Bill>, Overflow> {
+        let mut bills = BTreeMap::<_, Bill>::new();
+        let own = self.previous_fees().iter().filter(|fee| fee.purse.member == member);
+        for &Fee { purse: Purse { currency, .. }, fees, .. } in own {
+            let sum = &mut bills.entry(currency.counted_in()).or_default().on_lots;
+            sum.clearing.add(self.as_counted(currency, fees.clearing)?)?;
+            sum.delivery.add(self.as_counted(currency, fees.delivery)?)?;
+        }
+        let own = self.previous_dues.levies.iter().filter(|((of, _), _)| of.member == member);
+        for (&(Purse { currency, .. }, kind), amount) in own {
+            // An older journal may have a levy in a currency without a rate, which cannot count.
+            if let Ok(counted) = self.as_counted(currency, *amount) {
+                bills.entry(currency.counted_in()).or_default().add(kind, counted)?;
+            }
+        }
+        Ok(bills)
     }
 
     /// A member's fees of the previous business day by product, each in the currency that it is due in.

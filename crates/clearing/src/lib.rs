@@ -31,6 +31,7 @@ mod rejection;
 mod request;
 mod results;
 mod rights;
+mod round_dues;
 mod schedule;
 mod slips;
 mod step;

@@ -40,16 +40,22 @@ impl Books {
         self.wrong_closes.iter()
     }
 
-    /// The combinations of a range of one firm's accounts that have a leg in the filter.
+    /// The combinations of a range of one firm's accounts that have a leg in the filter, and none
+    /// that shows as expired.
     pub fn account_combinations(
         &self,
         fcm: FcmId,
         numbers: RangeInclusive<AccountNumber>,
         filter: SeriesFilter,
     ) -> BTreeMap<(AccountId, Legs), CombinedLots> {
+        let has_ended = |leg: &Series| {
+            let product = self.products.get(leg.contract.product);
+            product.is_some_and(|product| self.has_ended(product, leg.contract, self.stage))
+        };
         let mut rows = BTreeMap::<_, CombinedLots>::new();
         for held in self.combinations.within(fcm, numbers) {
-            if self.admits(filter, held.legs.first) || self.admits(filter, held.legs.second) {
+            let legs = [held.legs.first, held.legs.second];
+            if legs.iter().any(|leg| self.admits(filter, *leg)) && !legs.iter().any(has_ended) {
                 rows.entry((held.account, held.legs)).or_default()
                     [usize::from(held.side == Side::Sell)] = held.lots;
             }

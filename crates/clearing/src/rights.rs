@@ -69,6 +69,12 @@ impl Books {
         require(self.is_member(member), NO_SUCH_MEMBER)
     }
 
+    /// The member account of a head office's own trading (自營商), if that is a member too.
+    #[doc(hidden)]
+    pub fn own_trading_of(&self, member: MemberId) -> Option<MemberId> {
+        self.members().find(|it| *it != member && member.as_fcm().oversees(it.as_fcm()))
+    }
+
     /// Checks that the firm exists and clears through that member.
     pub fn check_clears(&self, member: MemberId, fcm: FcmId) -> Result<(), ReplyCode> {
         require(self.is_member(member), NO_SUCH_MEMBER)?;

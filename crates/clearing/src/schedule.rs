@@ -9,7 +9,7 @@ use twclear_messages::ReplyCode;
 
 use crate::codes::{self, require};
 use crate::valuation::Quotes;
-use crate::{Books, Legs, PriceOf, SeriesFilter, Stage};
+use crate::{Books, Legs, Pick, PriceOf, SeriesFilter, Stage};
 
 /// What one sold lot of a series needs, held alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,12 +49,30 @@ pub struct ProductState {
     pub is_settled: bool,
     /// Whether one of its contracts expires today.
     pub expires: bool,
+    /// Whether the lots of one such are yet to expire, which some do ahead of their round.
+    pub awaits_expiry: bool,
 }
 
 impl Books {
-    /// Checks that the day's margins are fixed.
+    /// Checks that all the day's margins are fixed.
     pub fn check_margins_are_published(&self) -> Result<(), ReplyCode> {
         require(self.stage >= Stage::PositionsSettled, codes::NOT_SETTLED_YET)
+    }
+
+    /// Checks that the margins of some product in the filter are fixed.
+    #[doc(hidden)]
+    pub fn check_some_are_published(&self, filter: SeriesFilter) -> Result<(), ReplyCode> {
+        let is_fixed = match filter.product {
+            Pick::All => self.stage.has_settled(Round::First),
+            Pick::Only(code) => self.is_settled(code),
+        };
+        require(is_fixed, codes::NOT_SETTLED_YET)
+    }
+
+    /// Whether the product's own round is settled, which fixes its prices and margins.
+    #[doc(hidden)]
+    pub fn is_settled(&self, product: ProductCode) -> bool {
+        self.products.get(product).is_some_and(|it| self.stage.has_settled(it.round))
     }
 
     /// The series in the filter that live on, and have a settlement price and a margin.
@@ -119,8 +137,11 @@ impl Books {
                 });
             if expires || is_live || contract.product == product.code {
                 let (round, is_settled) = (product.round, self.stage.has_settled(product.round));
-                let state = ProductState { round, is_settled, expires };
-                states.entry(contract.product).or_insert(state).expires |= expires;
+                let awaits_expiry = expires && !self.has_ended(product, contract, self.stage);
+                let own = ProductState { round, is_settled, expires, awaits_expiry };
+                let state = states.entry(contract.product).or_insert(own);
+                state.expires |= expires;
+                state.awaits_expiry |= awaits_expiry;
             }
         }
         states

@@ -78,7 +78,7 @@ impl Books {
         if reversal {
             require(self.outstanding(&adjustment) >= lots.into(), codes::NOTHING_TO_REVERSE)?;
         } else if !is_offset && !day_trade {
-            require(!self.expires_today(product, series.contract), codes::LAST_TRADING_DAY)?;
+            require(!self.trades_no_later(product, series.contract), codes::LAST_TRADING_DAY)?;
         }
         let mut moving = Moving::new(self);
         self.move_leg(&adjustment, &mut moving)?;
@@ -87,6 +87,13 @@ impl Books {
         }
         let (splits, moves) = moving.finish()?;
         Ok((adjustment, splits.into_iter().chain([Event::Adjusted(adjustment, moves)]).collect()))
+    }
+
+    /// Whether the contract's last trading day has come, which may be before that of its final price.
+    fn trades_no_later(&self, product: &Product, contract: Contract) -> bool {
+        let ending = product.ending(contract, &self.calendar);
+        self.expires_today(product, contract)
+            || ending.is_some_and(|it| it.is_certain && it.last_trading <= self.day)
     }
 
     fn giver(&self, from: Party) -> Result<&Holder, ReplyCode> {
@@ -98,7 +105,8 @@ impl Books {
     }
 
     /// The firms are compared before the account is looked for, so that nobody learns which
-    /// accounts another firm has.
+    /// accounts another firm has. Only a member's position-handling account gives beyond its firm,
+    /// to any that the member clears.
     fn check_receiver(&self, request: &AdjustmentRequest, giver: &Holder) -> Result<(), ReplyCode> {
         let AdjustmentRequest { from, to, day_trade, .. } = *request;
         require(!from.account.fcm.is_own_trading(), codes::DEALER_MAY_NOT_TRANSFER)?;
@@ -106,8 +114,11 @@ impl Books {
             codes::FIRM_CLEARS_ELSEWHERE => codes::RECEIVER_CLEARS_ELSEWHERE,
             other => other,
         })?;
-        let receiver =
-            self.live_holder(to.account).filter(|_| to.account.fcm.is_kin_of(from.account.fcm));
+        let handles = !day_trade && giver.identity == Identity::POSITION_HANDLING;
+        let is_member = from.member.as_fcm() == from.account.fcm;
+        let is_in_sight = to.account.fcm.is_kin_of(from.account.fcm)
+            || (handles && is_member && to.member == from.member);
+        let receiver = self.live_holder(to.account).filter(|_| is_in_sight);
         let is_error_account = |holder: &Holder| holder.identity == Identity::ERROR_ACCOUNT;
         let mends_an_error =
             !day_trade && (is_error_account(giver) || receiver.is_some_and(is_error_account));
@@ -116,7 +127,8 @@ impl Books {
             codes::ERROR_ACCOUNT_ELSEWHERE,
         )?;
         require(to.member == from.member, codes::MEMBERS_DIFFER)?;
-        require(to.account.fcm == from.account.fcm, codes::FIRMS_DIFFER)?;
+        require(!handles || is_member, codes::GIVER_IS_NO_MEMBER)?;
+        require(handles || to.account.fcm == from.account.fcm, codes::FIRMS_DIFFER)?;
         require(to.account != from.account, codes::BAD_ACCOUNT)?;
 
         let receiver = receiver.ok_or(codes::NO_RECEIVING_ACCOUNT)?;
@@ -124,10 +136,8 @@ impl Books {
             receiver.identity != Identity::POSITION_HANDLING,
             codes::RECEIVER_HANDLES_POSITIONS,
         )?;
-        if !day_trade && giver.identity == Identity::POSITION_HANDLING {
-            return require(from.member.as_fcm() == from.account.fcm, codes::GIVER_IS_NO_MEMBER);
-        }
-        require(mends_an_error || receiver.id_number == giver.id_number, codes::HOLDERS_DIFFER)
+        let is_same_holder = receiver.id_number == giver.id_number;
+        require(handles || mends_an_error || is_same_holder, codes::HOLDERS_DIFFER)
     }
 
     /// The lots that went the same way today, less those already reversed.

@@ -9,7 +9,8 @@ use super::cash::{cash_in, own_ledgers};
 use super::{Fault, Seen, Sifting};
 use crate::funds::Ratio;
 use crate::{
-    Books, Cause, Conversion, ConversionOrder, Decision, Event, Field, Ledger, Purse, Rejection,
+    Books, Cause, Conversion, ConversionOrder, Decision, Event, Field, Ledger, Levy, LevyKind,
+    Purse, Rejection,
 };
 
 /// Of a pair, the market prices the currency that comes first here in the other.
@@ -21,6 +22,7 @@ impl Books {
         let booked = self.cash.conversions.iter().map(|it| (key(&it.order), it.order));
         let booked: BTreeMap<_, _> = booked.collect();
         let (mut ledgers, mut seen) = (self.ledgers.clone(), Seen::new());
+        let mut levies = self.dues.levies.clone();
         Sifting::of(orders, |order| {
             let fault = |cause| Field::Reference.holding(order.reference, cause);
             match booked.get(&key(&order)) {
@@ -28,7 +30,7 @@ impl Books {
                 Some(_) => Err(fault(Cause::BookedOtherwise)),
                 None if seen.repeats(key(&order), order).map_err(fault)? => Ok(None),
                 None if self.withdrawals_are_closed() => Err(fault(Cause::ConversionsClosed)),
-                None => self.try_conversion(order, &mut ledgers).map(Some),
+                None => self.try_conversion(order, &mut ledgers, &mut levies).map(Some),
             }
         })
         .decide(Event::Converted)
@@ -38,6 +40,7 @@ impl Books {
         &self,
         order: ConversionOrder,
         ledgers: &mut BTreeMap<Purse, Ledger>,
+        levies: &mut BTreeMap<(Purse, LevyKind), Money>,
     ) -> Result<Conversion, Fault> {
         let ConversionOrder { member, from, to, amount, charges, exchange_fee, .. } = order;
         Field::Member.require(self.is_member(member), member, Cause::NoMember)?;
@@ -63,6 +66,10 @@ impl Books {
             after.entry(purse).or_default().convert(entering, leaving).map_err(too_large)?;
         }
         require(self.can_be_shown(&after, member), Cause::TooLarge)?;
+        let (purse, kind) = (Purse { member, currency: Twd }, LevyKind::Conversion);
+        let fees = levies.get(&(purse, kind)).copied().unwrap_or_default().plus(exchange_fee);
+        self.set_levy(levies, Levy { purse, kind, amount: fees.map_err(too_large)? })
+            .map_err(|_| Field::Amount.holding(amount, Cause::FeesTooLarge))?;
         ledgers.append(&mut after);
         Ok(conversion)
     }

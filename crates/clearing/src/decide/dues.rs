@@ -7,7 +7,7 @@ use twclear_market::{
     AccountId, Contract, FcmId, Kind, Lots, Money, Overflow, Price, Product, Rate, Series, Side,
 };
 
-use super::{Seen, Sifting};
+use super::{Fault, Seen, Sifting};
 use crate::delivery::Place;
 use crate::{
     Books, Cause, Decision, Event, Fee, Fees, Field, Levy, LevyKind, Position, Purse, Rejection,
@@ -126,7 +126,7 @@ impl Books {
     }
 
     pub(super) fn set_levies(&self, levies: Vec<Levy>) -> Result<Decision, Rejection> {
-        let mut seen = Seen::new();
+        let (mut after, mut seen) = (self.dues.levies.clone(), Seen::new());
         let sifting = Sifting::of(levies, |levy @ Levy { purse, kind, amount }| {
             Field::Member.require(self.is_member(purse.member), purse.member, Cause::NoMember)?;
             if let LevyKind::Adjustment(code) | LevyKind::Transfer(code) = kind {
@@ -139,11 +139,40 @@ impl Books {
             let sound = (Money::ZERO..=Money::WIRE_MAX).contains(&amount);
             Field::Amount.require(sound, amount, Cause::BadCharge)?;
             let known = self.dues.levies.get(&(purse, kind)).copied().unwrap_or_default() == amount;
-            Ok((!seen.repeats((purse, kind), amount).map_err(fault)? && !known).then_some(levy))
+            if seen.repeats((purse, kind), amount).map_err(fault)? || known {
+                return Ok(None);
+            }
+            self.check_currency(Field::Amount, purse.currency)?;
+            self.set_levy(&mut after, levy).map(|()| Some(levy))
         });
         if self.stage >= Stage::FundsSettled && !sifting.new.is_empty() {
             return Err(Rejection::FundsSettled(self.day));
         }
         sifting.decide(Event::LeviesSet)
+    }
+
+    /// Puts a levy among the day's, unless it takes its member's total of that kind past what a
+    /// reply can show. Lowering one is always allowed.
+    pub(super) fn set_levy(
+        &self,
+        levies: &mut BTreeMap<(Purse, LevyKind), Money>,
+        Levy { purse, kind, amount }: Levy,
+    ) -> Result<(), Fault> {
+        let others = levies.iter().filter(|((of, its), _)| {
+            of.member == purse.member
+                && its.shares_a_column_with(kind)
+                && (*of, *its) != (purse, kind)
+        });
+        let mut all =
+            others.map(|((of, _), it)| (of.currency, *it)).chain([(purse.currency, amount)]);
+        // Some replies show a fee in its own currency, and some in US dollars.
+        let total = all.try_fold(Money::ZERO, |sum, (currency, it)| {
+            sum.plus(self.as_counted(currency, it).unwrap_or(it).max(it))
+        });
+        let fits = total.and_then(Money::rounded).is_ok_and(|total| total <= Money::WIRE_MAX);
+        let is_lowered = levies.get(&(purse, kind)).is_some_and(|before| amount <= *before);
+        Field::Amount.require(fits || is_lowered, amount, Cause::FeesTooLarge)?;
+        levies.insert((purse, kind), amount);
+        Ok(())
     }
 }

@@ -12,6 +12,11 @@ use super::{Fault, Seen, Sifting};
 use crate::delivery::DeliveryCause;
 use crate::{Books, Cause, Decision, Event, Field, MarginRow, Rejection, Stage};
 
+/// The most that F09 and G09 can show as the margin of one lot.
+const LOT_MARGIN_MAX: i32 = 999_999_999;
+/// At this fee, the 9,999,999 lots that a member's column holds cost under 13 digits.
+const LOT_FEE_MAX: i32 = 100_000;
+
 impl Books {
     pub(super) fn list_products(&self, products: Vec<Product>) -> Result<Decision, Rejection> {
         let is_future = |product: &&Product| product.kind == Kind::Future;
@@ -106,7 +111,7 @@ impl Books {
         let suits = (product.kind == Kind::Future) == (row.component == Component::Future);
         Field::Component.require(suits, row.component, Cause::WrongComponent)?;
         match row.charge {
-            Charge::Amount(levels) => check_levels(levels, Money::WIRE_MAX),
+            Charge::Amount(levels) => check_levels(levels, Money::dollars(LOT_MARGIN_MAX)),
             Charge::Rate(levels) => check_levels(levels, Rate::ONE),
             _ => Ok(()),
         }
@@ -129,6 +134,12 @@ fn check_terms(product: &Product) -> Result<(), Fault> {
             && terms.tax >= Rate::ZERO
             && [terms.fee, cash, rights].iter().all(|amount| *amount >= Money::ZERO);
         Field::Product.require(sound, code, Cause::BadTerms)?;
+        let is_moderate = terms.tax <= Rate::ONE && terms.fee <= Money::dollars(LOT_FEE_MAX);
+        Field::Product.require(
+            is_moderate,
+            code,
+            Cause::ChargesTooLarge(Money::dollars(LOT_FEE_MAX)),
+        )?;
         Field::Product.require(size.is_multiple_of(terms.multiplier), code, Cause::UnevenSize)?;
         size = terms.multiplier;
     }

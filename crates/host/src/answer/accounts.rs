@@ -13,7 +13,10 @@ use twclear_messages::codes::{AccountNumber, FcmCode};
 use twclear_messages::pieces::Depository;
 
 use super::fields::{strict, wire};
-use super::{Call, Done, Handled};
+use super::{Call, Done, Handled, room};
+
+/// What C20 has for a count of accounts.
+const COUNT_DIGITS: u32 = 3;
 
 pub(super) fn register(
     call: &Call<'_>,
@@ -109,9 +112,9 @@ pub(super) fn counts(
         let counts = call.books.account_counts(id_number);
         AccountCount {
             id_number: wire(id_number),
-            accounts: counts.open.into(),
-            opened_in_five_days: counts.in_five_days.into(),
-            opened_in_a_month: counts.in_a_month.into(),
+            accounts: room::count(counts.open, COUNT_DIGITS),
+            opened_in_five_days: room::count(counts.in_five_days, COUNT_DIGITS),
+            opened_in_a_month: room::count(counts.in_a_month, COUNT_DIGITS),
         }
     };
     Ok(call.showing(ids.into_iter().map(row).collect(), member))

@@ -150,10 +150,11 @@ impl Call<'_> {
     ) -> Result<(Firms, Listed<'_>), ReplyCode> {
         self.books.check_source_is_no_branch(self.source)?;
         let firms = self.firms(member, fcm, Reach::ClearedFirms)?;
-        // A transfer stays within one firm, so it is listed both as one out (0) and as one in (1).
-        let wants_offsets = match kind.as_str() {
-            "0" | "1" => false,
-            "2" => true,
+        // A transfer within one firm is listed both as one out (0) and as one in (1).
+        let (wants_offsets, by_receiver) = match kind.as_str() {
+            "0" => (false, false),
+            "1" => (false, true),
+            "2" => (true, false),
             _ => return Err(codes::BAD_QUERY_KIND),
         };
         let wanted = self
@@ -162,7 +163,8 @@ impl Call<'_> {
             .iter()
             .filter(|it| (it.to == AccountId::HOUSE) == wants_offsets);
         let rows = wanted.filter_map(|it| {
-            let member = firms.member_of(it.from.fcm)?;
+            // Both ends of a transfer clear through one member.
+            let member = firms.member_of(if by_receiver { it.to.fcm } else { it.from.fcm })?;
             let to = wire_holder(if wants_offsets { MemberId::HOUSE } else { member }, it.to);
             let (from, series, side) = (
                 wire_holder(member, it.from),

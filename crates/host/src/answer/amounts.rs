@@ -6,6 +6,7 @@ use twclear_messages::{codes, pieces};
 use twclear_record::Decimal;
 
 use super::fields::wire;
+use super::room::{self, AMOUNT_DIGITS};
 
 pub(crate) fn amount(money: Money) -> Decimal {
     Decimal::new(money.scaled(), 2)
@@ -40,6 +41,7 @@ pub(super) fn gains([received, paid]: [Money; 2], gains: Gains) -> pieces::Gains
 }
 
 pub(super) fn bill(bill: &Bill, show: fn(Money) -> Decimal) -> pieces::Fees {
+    let show = |fee| room::or_blank(show(fee), AMOUNT_DIGITS);
     pieces::Fees {
         clearing_fee: show(bill.on_lots.clearing),
         delivery_fee: show(bill.on_lots.delivery),

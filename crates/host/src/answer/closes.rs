@@ -61,7 +61,8 @@ pub(super) fn wrong_closes(
         rows.push(WrongClose {
             member: wire(member),
             fcm: wire(trade.account.fcm),
-            trade_id: trade.id.as_str().parse().map_err(|_| codes::CANNOT_BE_SHOWN)?,
+            // Blank if it is longer than the field, since a part of it could be another trade's.
+            trade_id: wire(trade.id),
             account: wire(trade.account.number),
             legs: Legs { first: wire_series(call.books, trade.series), ..Legs::default() },
             side: wire_side(trade.side),

@@ -10,12 +10,16 @@ use twclear_messages::combinations::{
 };
 use twclear_messages::{ReplyCode, Request, pieces};
 
-use super::amounts::wire_currency;
+use super::amounts::{dollars, wire_currency};
 use super::fields::{
     self, KINDS, futures_of, wire, wire_holder, wire_legs, wire_series, wire_side,
 };
+use super::room::{self, SUM_DIGITS};
 use super::scope::{Accounts, account_or_all};
 use super::{Call, Done, Handled};
+
+/// What E26 has for the margin that a pair saves.
+const RELIEF_DIGITS: u32 = 13;
 
 /// Each record is read again by itself, so that a bad field costs only its own row.
 pub(super) fn change(
@@ -145,7 +149,7 @@ pub(super) fn pairs(
             short_product: short.product,
             short_month: short.month,
             lots: pair.lots.into(),
-            long_short_relief: pair.relief.whole_dollars().into(),
+            long_short_relief: room::or_blank(dollars(pair.relief), RELIEF_DIGITS),
             currency: wire_currency(pair.currency),
             identity: call
                 .books
@@ -157,6 +161,7 @@ pub(super) fn pairs(
     Ok(call.showing(rows, member))
 }
 
-fn combined([bought, sold]: CombinedLots) -> pieces::Combined {
-    pieces::Combined { long: bought.into(), short: sold.into() }
+fn combined(lots: CombinedLots) -> pieces::Combined {
+    let [long, short] = lots.map(|lots| room::count(lots, SUM_DIGITS));
+    pieces::Combined { long, short }
 }

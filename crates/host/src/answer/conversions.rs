@@ -9,7 +9,7 @@ use twclear_record::Decimal;
 
 use super::amounts::{amount, rate, wire_currency};
 use super::fields::{wire, wire_time};
-use super::{Call, Done, Handled};
+use super::{Call, Done, Handled, room};
 
 pub(super) fn between_twd_and_usd(
     call: &Call<'_>,
@@ -27,8 +27,8 @@ pub(super) fn between_twd_and_usd(
             member: wire(member),
             direction: wire(direction),
             time: wire_time(order.time),
-            // G11 has four of the rate's eight decimals.
-            rate: Decimal::new((order.rate.scaled() + 5_000) / 10_000, 4),
+            // G11 has four of the rate's eight decimals, after six digits.
+            rate: room::or_blank(Decimal::new((order.rate.scaled() + 5_000) / 10_000, 4), 6),
             converted_out: amount(order.amount),
             converted_in: amount(bought),
             twd_fee: amount(twd.fee),

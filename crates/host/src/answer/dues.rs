@@ -11,7 +11,11 @@ use twclear_record::Decimal;
 
 use super::amounts::{amount, bill, dollars};
 use super::fields::{self, strict, wire};
+use super::room::{self, AMOUNT_DIGITS};
 use super::{Call, Handled, Refused};
+
+/// What C18 and C22 have for the lots of a side.
+const TAXED_LOTS_DIGITS: u32 = 8;
 
 pub(super) fn fees(call: &Call<'_>, request: FeesRequest) -> Handled<FeesRequest> {
     let members = call.own_members(request.member)?;
@@ -66,6 +70,7 @@ fn tax_rows(
             && product.is_none_or(|product| product == tax.contract.product)
             && month.is_none_or(|month: twclear_market::Month| month == tax.contract.month)
     });
+    let show = |sum| room::or_blank(show(sum), AMOUNT_DIGITS);
     let rows = taxes.map(|tax| Tax {
         trades: TaxedTrades {
             trade_date: asked.trade_date,
@@ -73,8 +78,8 @@ fn tax_rows(
             product: wire(tax.contract.product),
             month: wire(tax.contract.month),
             query_kind: asked.query_kind,
-            bought: tax.bought.lots,
-            sold: tax.sold.lots,
+            bought: room::count(tax.bought.lots, TAXED_LOTS_DIGITS),
+            sold: room::count(tax.sold.lots, TAXED_LOTS_DIGITS),
         },
         amounts: TaxAmounts {
             bought_value: show(tax.bought.value),

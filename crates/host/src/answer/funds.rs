@@ -1,6 +1,6 @@
 //! A member's equity, margin and call in each currency: 0702, 0704, 0709, 0711, 0717 and 0718.
 
-use twclear_clearing::{Balance, Ledger, Method, Purse};
+use twclear_clearing::{Balance, Ledger, Method};
 use twclear_market::{Currency, MemberId, Overflow};
 use twclear_messages::codes::MemberCode;
 use twclear_messages::funds::{
@@ -116,10 +116,15 @@ fn ledger_row(
 pub(super) fn balance(call: &Call<'_>, request: BalanceRequest) -> Handled<BalanceRequest> {
     let member = call.own_member(request.member)?;
     let mut rows = Vec::new();
-    for (currency, Balance { ledger, .. }) in call.books.funds(member, Method::Strategy)?.balances()
-    {
+    let funds = call.books.funds(member, Method::Strategy)?;
+    // A fee may be due in a currency in which the member has no money.
+    let mut bills = call.books.previous_counted_bills(member)?;
+    for (currency, _) in funds.balances() {
+        bills.entry(currency).or_default();
+    }
+    for (currency, fees) in bills {
+        let ledger = funds.balance(currency).ledger;
         let (total, delivery) = (ledger.gains.total()?, &ledger.delivery);
-        let fees = call.books.previous_bill(Purse { member, currency })?;
         let options = delivery.option_buyer.plus(delivery.option_seller)?;
         let physical = delivery.futures_physical.plus(delivery.stock_shortfall)?;
         rows.push(wire::Balance {

@@ -2,7 +2,7 @@
 
 use twclear_clearing::{Due, Method, Outcome, Reach, SeriesFilter, codes};
 use twclear_market::Currency::{self, Cny, Twd, Usd};
-use twclear_market::{FcmId, MemberId, Overflow, Round, Side};
+use twclear_market::{FcmId, MemberId, Money, Overflow, Round, Side};
 use twclear_messages::codes::{self as wire, AccountNumber, MemberCode};
 use twclear_messages::margin::{
     FcmForeignMargin, FcmForeignMarginRequest, FcmMargin, FcmMarginRequest, ForeignMargin, Margin,
@@ -11,17 +11,21 @@ use twclear_messages::margin::{
 };
 use twclear_messages::pieces::Holder;
 use twclear_messages::twd_funds::{TwdMargin, TwdMarginRequest, TwdRequiredMargin};
+use twclear_record::Decimal;
 
 use super::amounts::{amount, dollars, gains, wire_currency};
 use super::fields::{wire, wire_holder, wire_series};
+use super::room::{self, SUM_DIGITS};
 use super::{Call, Done, Handled, ROWS_GATHERED_MAX, Refused};
 
 pub(super) fn in_twd(call: &Call<'_>, request: TwdMarginRequest) -> Handled<TwdMarginRequest> {
     let member = call.own_member(request.member)?;
-    let required = call.books.funds(member, Method::Strategy)?.balance(Twd).required;
-    let margin = TwdRequiredMargin { member: wire(member), required_margin: dollars(required) };
-    let positions = open_positions(call, member, &[Twd])?;
-    Ok(call.showing(TwdMargin { positions, margin: vec![margin] }, member))
+    let Margin { positions, margin } =
+        of_both_accounts(call, member, Method::Strategy, &[Twd], dollars)?;
+    let margin = margin.into_iter().map(|RequiredMargin { member, required_margin, .. }| {
+        TwdRequiredMargin { member, required_margin }
+    });
+    Ok(call.showing(TwdMargin { positions, margin: margin.collect() }, member))
 }
 
 pub(super) fn by_strategy(call: &Call<'_>, request: MarginRequest) -> Handled<MarginRequest> {
@@ -43,15 +47,33 @@ fn of_member(
     currencies: &[Currency],
 ) -> Result<Done<Margin>, Refused> {
     let member = call.own_member(member)?;
-    let funds = call.books.funds(member, method)?;
-    let shown = funds.balances().filter(|(currency, _)| currencies.contains(currency));
-    let margin = shown.map(|(currency, balance)| RequiredMargin {
-        member: wire(member),
-        currency: wire_currency(currency),
-        required_margin: amount(balance.required),
-    });
-    let positions = open_positions(call, member, currencies)?;
-    Ok(call.showing(Margin { positions, margin: margin.collect() }, member))
+    Ok(call.showing(of_both_accounts(call, member, method, currencies, amount)?, member))
+}
+
+/// The account that is named and, after a head office's, its own trading if that has anything.
+fn of_both_accounts(
+    call: &Call<'_>,
+    named: MemberId,
+    method: Method,
+    currencies: &[Currency],
+    show: fn(Money) -> Decimal,
+) -> Result<Margin, Overflow> {
+    let mut data = Margin::default();
+    for member in std::iter::once(named).chain(call.books.own_trading_of(named)) {
+        let funds = call.books.funds(member, method)?;
+        let shown = || funds.balances().filter(|(currency, _)| currencies.contains(currency));
+        let positions = open_positions(call, member, currencies)?;
+        let is_idle = positions.is_empty() && shown().all(|(_, it)| it.required == Money::ZERO);
+        if member == named || !is_idle {
+            data.positions.extend(positions);
+            data.margin.extend(shown().map(|(currency, balance)| RequiredMargin {
+                member: wire(member),
+                currency: wire_currency(currency),
+                required_margin: show(balance.required),
+            }));
+        }
+    }
+    Ok(data)
 }
 
 fn open_positions(
@@ -61,8 +83,10 @@ fn open_positions(
 ) -> Result<Vec<OpenPosition>, Overflow> {
     let positions = call.books.member_positions(member, SeriesFilter::default())?;
     let rows = positions.into_iter().filter_map(|(series, position)| {
-        let currency = call.books.products().get(series.contract.product)?.currency;
-        let [long, short] = [Side::Buy, Side::Sell].map(|side| position.balance(side).into());
+        let currency = call.books.products().get(series.contract.product)?.currency.counted_in();
+        let position = call.books.as_shown(series, position);
+        let [long, short] =
+            [Side::Buy, Side::Sell].map(|side| room::count(position.balance(side), SUM_DIGITS));
         let series = wire_series(call.books, series);
         let is_shown = currencies.contains(&currency) && (long, short) != (0, 0);
         is_shown.then(|| OpenPosition { member: wire(member), series, long, short })
@@ -142,12 +166,11 @@ pub(super) fn by_round(
     };
     Ok(Done::plain(match accounts {
         None => {
-            let totals = call.books.firm_round_results(round, fcm)?.into_iter();
+            let totals = call.books.firm_round_as_due(round, fcm)?.into_iter();
             totals.map(|(currency, outcome)| row(AccountNumber::BLANK, currency, outcome)).collect()
         }
         Some(accounts) => {
-            let results =
-                call.books.counted_round_results(round, fcm, accounts.numbers)?.into_iter();
+            let results = call.books.round_as_due(round, fcm, accounts.numbers)?.into_iter();
             let rows = results.map(|((id, currency), it)| row(wire(id.number), currency, it));
             rows.take(ROWS_GATHERED_MAX).collect()
         }

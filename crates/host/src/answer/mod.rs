@@ -19,6 +19,7 @@ mod positions;
 mod products;
 #[cfg(test)]
 mod properties;
+mod room;
 mod scope;
 mod twd_funds;
 

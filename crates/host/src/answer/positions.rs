@@ -3,7 +3,7 @@
 
 use twclear_clearing::codes::{self, require};
 use twclear_clearing::{Position, Reach, SeriesFilter};
-use twclear_market::{MemberId, Overflow, Series, Side};
+use twclear_market::{Lots, MemberId, Overflow, Series, Side};
 use twclear_messages::codes::Month;
 use twclear_messages::futures_positions::{
     FuturesAccountPosition, FuturesAccountPositionsRequest, FuturesFcmPosition,
@@ -18,6 +18,7 @@ use twclear_messages::positions::{
 };
 
 use super::fields::{self, futures_of, wire, wire_holder, wire_series};
+use super::room::{self, ACCOUNT_DIGITS, SUM_DIGITS};
 use super::scope::{Accounts, Firms};
 use super::{Call, Done, Handled, ROWS_GATHERED_MAX, Refused};
 
@@ -26,6 +27,8 @@ struct Row {
     holder: Holder,
     series: pieces::Series,
     movements: Movements,
+    /// With the lots from Eurex as moved in, for A02, A04 and A06, whose balance has no other term.
+    all_movements: Movements,
     eurex: EurexLots,
     remainder: Remainder,
     combined: Combined,
@@ -96,7 +99,7 @@ pub(super) fn eurex_by_account(
     call.account_rows(
         accounts,
         call.filter(request.series)?,
-        |Row { holder, series, movements, eurex, remainder, combined }| EurexAccountPosition {
+        |Row { holder, series, movements, eurex, remainder, combined, .. }| EurexAccountPosition {
             holder,
             series,
             movements,
@@ -115,7 +118,7 @@ pub(super) fn eurex_by_firm(
     call.firm_rows(
         &firms,
         call.filter(request.series)?,
-        |Row { holder, series, movements, eurex, remainder, combined }| EurexFcmPosition {
+        |Row { holder, series, movements, eurex, remainder, combined, .. }| EurexFcmPosition {
             member: holder.member,
             fcm: holder.fcm,
             series,
@@ -135,7 +138,7 @@ pub(super) fn eurex_by_member(
     call.member_rows(
         &members,
         call.filter(request.series)?,
-        |Row { holder, series, movements, eurex, remainder, combined }| EurexMemberPosition {
+        |Row { holder, series, movements, eurex, remainder, combined, .. }| EurexMemberPosition {
             member: holder.member,
             series,
             movements,
@@ -153,10 +156,15 @@ pub(super) fn futures_by_account(
     let ends = [request.first_account, request.last_account];
     let accounts = call.accounts_between(request.member, request.fcm, ends, Reach::Branches)?;
     let filter = call.filter(futures_of(request.product, request.month))?;
-    call.account_rows(accounts, filter, |Row { holder, series, movements, remainder, .. }| {
-        let (Holder { fcm, account, .. }, pieces::Series { product, month, .. }) = (holder, series);
-        FuturesAccountPosition { fcm, account, product, month, movements, remainder }
-    })
+    call.account_rows(
+        accounts,
+        filter,
+        |Row { holder, series, all_movements: movements, remainder, .. }| {
+            let (Holder { fcm, account, .. }, pieces::Series { product, month, .. }) =
+                (holder, series);
+            FuturesAccountPosition { fcm, account, product, month, movements, remainder }
+        },
+    )
 }
 
 pub(super) fn futures_by_firm(
@@ -167,7 +175,7 @@ pub(super) fn futures_by_firm(
     call.firm_rows(
         &firms,
         call.filter(futures_of(request.product, Month::ALL))?,
-        |Row { holder, series, movements, remainder, .. }| FuturesFcmPosition {
+        |Row { holder, series, all_movements: movements, remainder, .. }| FuturesFcmPosition {
             fcm: holder.fcm,
             product: series.product,
             month: series.month,
@@ -185,7 +193,7 @@ pub(super) fn futures_by_member(
     call.member_rows(
         &members,
         call.filter(futures_of(request.product, Month::ALL))?,
-        |Row { holder, series, movements, remainder, .. }| FuturesMemberPosition {
+        |Row { holder, series, all_movements: movements, remainder, .. }| FuturesMemberPosition {
             member: holder.member,
             product: series.product,
             month: series.month,
@@ -227,7 +235,7 @@ impl Call<'_> {
         let Accounts { member, fcm, numbers } = accounts;
         let positions = self.books.account_positions(fcm, numbers, filter).take(ROWS_GATHERED_MAX);
         let rows = positions.map(|(account, series, it)| {
-            self.row(wire_holder(member, account), series, it).map(form)
+            self.row(wire_holder(member, account), series, it, ACCOUNT_DIGITS).map(form)
         });
         Ok(self.showing(rows.collect::<Result<_, _>>()?, member))
     }
@@ -237,7 +245,7 @@ impl Call<'_> {
         for (member, fcm) in firms.iter() {
             let holder = Holder { member: wire(member), fcm: wire(fcm), ..Holder::default() };
             for (series, position) in self.books.firm_positions(fcm, filter)? {
-                rows.push(form(self.row(holder, series, &position)?));
+                rows.push(form(self.row(holder, series, &position, SUM_DIGITS)?));
             }
         }
         Ok(self.showing(rows, firms.member()))
@@ -253,33 +261,46 @@ impl Call<'_> {
         for member in members {
             let holder = Holder { member: wire(member), ..Holder::default() };
             for (series, position) in self.books.member_positions(*member, filter)? {
-                rows.push(form(self.row(holder, series, &position)?));
+                rows.push(form(self.row(holder, series, &position, SUM_DIGITS)?));
             }
         }
         Ok(self.showing(rows, *members.first().ok_or(codes::NO_SUCH_MEMBER)?))
     }
 
-    fn row(&self, holder: Holder, series: Series, position: &Position) -> Result<Row, Overflow> {
+    fn row(
+        &self,
+        holder: Holder,
+        series: Series,
+        position: &Position,
+        digits: u32,
+    ) -> Result<Row, Overflow> {
         let position @ Position { long, short, closed, .. } =
             self.books.as_shown(series, *position);
+        let count = |lots: Lots| room::count(lots, digits);
         let [open_long, open_short] =
-            [Side::Buy, Side::Sell].map(|side| position.balance(side).into());
+            [Side::Buy, Side::Sell].map(|side| count(position.balance(side)));
+        let movements = Movements {
+            previous_long: count(long.previous),
+            previous_short: count(short.previous),
+            bought: count(long.traded),
+            sold: count(short.traded),
+            long_in: count(long.moved_in),
+            short_in: count(short.moved_in),
+            long_out: count(long.gone()?),
+            short_out: count(short.gone()?),
+        };
         Ok(Row {
             holder,
             series: wire_series(self.books, series),
-            movements: Movements {
-                previous_long: long.previous.into(),
-                previous_short: short.previous.into(),
-                bought: long.traded.into(),
-                sold: short.traded.into(),
-                long_in: long.moved_in.into(),
-                short_in: short.moved_in.into(),
-                long_out: long.gone()?.into(),
-                short_out: short.gone()?.into(),
+            movements,
+            all_movements: Movements {
+                long_in: count(long.moved_in.plus(long.eurex)?),
+                short_in: count(short.moved_in.plus(short.eurex)?),
+                ..movements
             },
-            eurex: EurexLots { long: long.eurex.into(), short: short.eurex.into() },
-            remainder: Remainder { closed: closed.into(), long: open_long, short: open_short },
-            combined: Combined { long: long.combined.into(), short: short.combined.into() },
+            eurex: EurexLots { long: count(long.eurex), short: count(short.eurex) },
+            remainder: Remainder { closed: count(closed), long: open_long, short: open_short },
+            combined: Combined { long: count(long.combined), short: count(short.combined) },
         })
     }
 }

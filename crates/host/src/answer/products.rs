@@ -1,7 +1,7 @@
 //! The margin of one lot of each product (0605, 0705), and how far each is settled (0715).
 
 use twclear_clearing::codes;
-use twclear_market::{Currency, MemberId, Money, Right, Round};
+use twclear_market::{Currency, MemberId, Money, Right, Round, Series};
 use twclear_messages::codes::{self as wire, Choice};
 use twclear_messages::margin::{
     CombinationMargin, DeliveryPayment, ProductMargins, ProductMarginsRequest, ProductState,
@@ -16,7 +16,12 @@ use twclear_record::Decimal;
 
 use super::amounts::{amount, dollars};
 use super::fields::{wire, wire_legs, wire_series};
-use super::{Call, Done, Handled, Refused};
+use super::{Call, Done, Handled, Refused, room};
+
+/// What F09 and G09 have before the point. A margin of zero is a figure too, so a row whose margin
+/// is wider is left out.
+const PRICE_DIGITS: u32 = 5;
+const LOT_MARGIN_DIGITS: u32 = 9;
 
 pub(super) fn margins(
     call: &Call<'_>,
@@ -56,18 +61,25 @@ fn rates(
     books.check_source_is_member(call.source)?;
     let (filter, kind) = (call.filter(filter)?, kind.as_str());
     codes::require(["1", "2", "3", "4"].contains(&kind), codes::BAD_QUERY_KIND)?;
-    books.check_margins_are_published()?;
+    books.check_some_are_published(filter)?;
+    let is_listed = |series: Series, currency, margins: &[Money]| {
+        let fits = margins.iter().all(|margin| room::fits(show(*margin), LOT_MARGIN_DIGITS));
+        is_shown(currency) && books.is_settled(series.contract.product) && fits
+    };
     let mut data = ProductMargins::default();
     if ["1", "3"].contains(&kind) {
-        let rates = books.series_rates(filter).into_iter().filter(|it| is_shown(it.currency));
+        let rates = books.series_rates(filter).into_iter();
+        let rates = rates.filter(|it| is_listed(it.series, it.currency, &[it.margin]));
         data.series.extend(rates.map(|rate| SeriesMargin {
             series: wire_series(books, rate.series),
-            settlement_price: Decimal::new(rate.price.scaled(), 4),
+            settlement_price: room::or_blank(Decimal::new(rate.price.scaled(), 4), PRICE_DIGITS),
             margin: show(rate.margin),
         }));
     }
     if ["2", "3"].contains(&kind) {
-        let rates = books.combination_rates(filter).into_iter().filter(|it| is_shown(it.currency));
+        let rates = books.combination_rates(filter).into_iter();
+        let rates =
+            rates.filter(|it| is_listed(it.legs.second, it.currency, &[it.bought, it.sold]));
         data.combinations.extend(rates.map(|rate| CombinationMargin {
             legs: wire_legs(books, rate.legs),
             long_margin: show(rate.bought),
@@ -102,7 +114,7 @@ pub(super) fn states(
     let rows = rows.map(|(code, state)| ProductState {
         product: wire(code),
         round: if state.round == Round::First { wire::Round::FIRST } else { wire::Round::SECOND },
-        expiry_state: wire(if state.expires { u8::from(state.is_settled) } else { 9 }),
+        expiry_state: wire(if state.expires { u8::from(!state.awaits_expiry) } else { 9 }),
         settlement_state: wire(u8::from(state.is_settled)),
     });
     Ok(Done::plain(rows.collect()))

@@ -160,7 +160,8 @@ impl Call<'_> {
         )
     }
 
-    /// As the last account, 9999999 runs to the end, past any number with a letter in it.
+    /// As the last account, 9999999 runs to the end, past any number with a letter in it. As both,
+    /// it is every account.
     pub(super) fn accounts_between(
         &self,
         member: impl MemberField,
@@ -169,6 +170,9 @@ impl Call<'_> {
         reach: Reach,
     ) -> Result<Accounts, ReplyCode> {
         let (member, fcm) = self.firm(member, fcm, reach)?;
+        if ends == [wire::AccountNumber::ALL; 2] {
+            return Ok(Accounts { member, fcm, numbers: AccountNumber::ALL });
+        }
         let [first, last] = ends.map(|end| {
             Ok::<_, ReplyCode>(account_or_all(end)?.unwrap_or(*AccountNumber::ALL.end()))
         });

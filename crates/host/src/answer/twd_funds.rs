@@ -74,12 +74,21 @@ fn ledger_row(
 
 pub(super) fn balance(call: &Call<'_>, request: TwdBalanceRequest) -> Handled<TwdBalanceRequest> {
     let member = call.own_member(request.member)?;
+    let mut rows = vec![balance_row(call, member)?];
+    if let Some(own_trading) = call.books.own_trading_of(member) {
+        let idle = TwdBalance { member: wire(own_trading), ..TwdBalance::default() };
+        rows.extend(Some(balance_row(call, own_trading)?).filter(|row| *row != idle));
+    }
+    Ok(call.showing_funds(rows, member))
+}
+
+fn balance_row(call: &Call<'_>, member: MemberId) -> Result<TwdBalance, Overflow> {
     let ledger @ Ledger { delivery, .. } = in_twd(call, member)?.ledger.in_whole_dollars()?;
     let fees = call.books.previous_bill(Purse { member, currency: Currency::Twd })?;
     let (total, options) =
         (ledger.gains.total()?, delivery.option_buyer.plus(delivery.option_seller)?);
     let shortfall = delivery.stock_shortfall.plus(delivery.futures_physical)?;
-    let row = TwdBalance {
+    Ok(TwdBalance {
         member: wire(member),
         previous_equity: amount(ledger.opening),
         previous_call_paid: amount(ledger.previous_call_paid),
@@ -99,6 +108,5 @@ pub(super) fn balance(call: &Call<'_>, request: TwdBalanceRequest) -> Handled<Tw
         stock_shortfall_payable: amount(shortfall.payable),
         bonds: bond_payments(&delivery),
         bond_transfer_fee: dollars(fees.bond_transfer),
-    };
-    Ok(call.showing_funds(vec![row], member))
+    })
 }

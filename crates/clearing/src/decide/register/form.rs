@@ -96,10 +96,10 @@ fn check_agents(kind: HolderKind, agents: [&Agent; 5]) -> Result<(), ReplyCode> 
             id_of(agents[0]).is_ok_and(|id| id.is_business() || id.is_registered_investor());
         require(sound, codes::BAD_REPORTER_ID)?;
     }
-    let mut named = agents.into_iter().filter(|agent| **agent != Agent::default()).peekable();
+    let is_named = |agent: &&Agent| **agent != Agent::default();
     let needs_one = matches!(kind, HolderKind::Company | HolderKind::ForeignInstitution);
-    require(!needs_one || named.peek().is_some(), codes::COMPANY_NEEDS_AGENT)?;
-    named.try_for_each(|agent| {
+    require(!needs_one || is_named(&agents[0]), codes::COMPANY_NEEDS_AGENT)?;
+    agents.into_iter().filter(is_named).try_for_each(|agent| {
         require(fills(&agent.name, 4), codes::AGENT_NAME_TOO_SHORT)?;
         require(
             id_of(agent).is_ok_and(|id| id.checks_out() || id.is_registered_investor()),

@@ -81,6 +81,10 @@ impl Asked {
         for table in &reply.tables {
             for row in &table.rows {
                 let cells = table.group.layout().fields().iter().zip(row);
+                let whose = cells.clone().find(|(field, _)| field.name() == "member");
+                if whose.is_some_and(|(_, it)| it.as_text() != Some(member)) {
+                    continue;
+                }
                 let currency = cells.clone().find(|(field, _)| field.name() == "currency");
                 let currency = currency.and_then(|(_, it)| Some(it.as_text()?.to_owned()));
                 for (field, number) in
