@@ -18,10 +18,10 @@ use super::amounts::{amount, dollars};
 use super::fields::{wire, wire_legs, wire_series};
 use super::{Call, Done, Handled, Refused, room};
 
-/// What F09 and G09 have before the point. A margin of zero is a figure too, so a row whose margin
-/// is wider is left out.
+/// What F09 and G09 have before the point. An amount of zero is a figure too, so a row with a
+/// wider one is left out.
 const PRICE_DIGITS: u32 = 5;
-const LOT_MARGIN_DIGITS: u32 = 9;
+const LOT_AMOUNT_DIGITS: u32 = 9;
 
 pub(super) fn margins(
     call: &Call<'_>,
@@ -62,9 +62,9 @@ fn rates(
     let (filter, kind) = (call.filter(filter)?, kind.as_str());
     codes::require(["1", "2", "3", "4"].contains(&kind), codes::BAD_QUERY_KIND)?;
     books.check_some_are_published(filter)?;
+    let all_fit = |sums: &[Money]| sums.iter().all(|it| room::fits(show(*it), LOT_AMOUNT_DIGITS));
     let is_listed = |series: Series, currency, margins: &[Money]| {
-        let fits = margins.iter().all(|margin| room::fits(show(*margin), LOT_MARGIN_DIGITS));
-        is_shown(currency) && books.is_settled(series.contract.product) && fits
+        is_shown(currency) && books.is_settled(series.contract.product) && all_fit(margins)
     };
     let mut data = ProductMargins::default();
     if ["1", "3"].contains(&kind) {
@@ -87,7 +87,9 @@ fn rates(
         }));
     }
     if kind == "4" {
-        data.deliveries.extend(books.lot_payments(filter)?.into_iter().map(|lot| {
+        let lots = books.lot_payments(filter)?.into_iter();
+        let lots = lots.filter(|it| all_fit(&[it.price, it.cash_with_shares, it.shortfall]));
+        data.deliveries.extend(lots.map(|lot| {
             let is_call = lot.series.strike.is_some_and(|strike| strike.right == Right::Call);
             let due = |applies: bool, amount| show(if applies { amount } else { Money::ZERO });
             DeliveryPayment {
