@@ -1,6 +1,7 @@
 //! What the operator tells these books for the depository and the banks, and what can be wrong.
 
 use serde::{Deserialize, Serialize};
+use twclear_language::tr;
 use twclear_market::{
     OutsideAccount, Price, Quantity, Reference, SecurityId, TimeOfDay, TransferId,
 };
@@ -75,78 +76,74 @@ pub struct BondTransfer {
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum DeliveryCause {
-    #[error("there is no such security; import it with the securities first")]
+    #[error("{}", tr!("there is no such security; import it with the securities first", "沒有這檔證券，請先以 securities 匯入"))]
     NoSecurity,
-    #[error("it is no stock")]
+    #[error("{}", tr!("it is no stock", "不是股票"))]
     NoStock,
-    #[error("it is no government bond")]
+    #[error("{}", tr!("it is no government bond", "不是公債"))]
     NoGovernmentBond,
-    #[error("it has been redeemed")]
+    #[error("{}", tr!("it has been redeemed", "已到期還本"))]
     Redeemed,
-    #[error("a government bond comes from a bank; import it with the bond-transfers")]
+    #[error("{}", tr!("a government bond comes from a bank; import it with the bond-transfers", "公債由銀行匯入，請以 bond-transfers 匯入"))]
     ComesFromABank,
-    #[error("it is held, or a product delivers it, so its kind and currency must stay")]
+    #[error("{}", tr!("it is held, or a product delivers it, so its kind and currency must stay", "這檔證券仍有存券或是商品的交割標的，種類與幣別不得變更"))]
     SecurityInUse,
-    #[error("only an international bond has another currency than TWD")]
+    #[error("{}", tr!("only an international bond has another currency than TWD", "只有國際債可以用 TWD 以外的幣別"))]
     ForeignCurrency,
-    #[error("it must be from 0 to 100%")]
+    #[error("{}", tr!("it must be from 0 to 100%", "必須介於 0 與 100% 之間"))]
     NoFraction,
-    #[error("it must not be negative")]
+    #[error("{}", tr!("it must not be negative", "不得為負數"))]
     Negative,
-    #[error("a book closure cannot end before it starts")]
+    #[error("{}", tr!("a book closure cannot end before it starts", "停止過戶的迄日不得早於起日"))]
     ClosureReversed,
-    #[error("a stock product needs its security, and a bond future has a basket instead")]
+    #[error("{}", tr!("a stock product needs its security, and a bond future has a basket instead", "股票類商品必須指定標的證券；公債期貨則改用可交割公債清單"))]
     TermsMisfit,
-    #[error("only a stock product in TWD, or a bond future in TWD, has such terms")]
+    #[error("{}", tr!("only a stock product in TWD, or a bond future in TWD, has such terms", "只有以 TWD 計價的股票類商品或公債期貨才有交割條件"))]
     NeverDelivered,
-    #[error("only a stock option is settled by delivery of shares")]
+    #[error("{}", tr!("only a stock option is settled by delivery of shares", "只有股票選擇權採股票實物交割"))]
     NoStockOption,
-    #[error("it is being exercised or delivered, so its terms must stay until that is over")]
+    #[error("{}", tr!("it is being exercised or delivered, so its terms must stay until that is over", "正在履約或交割，結束前不得變更條件"))]
     BeingDelivered,
-    #[error("it is no bond future in TWD")]
+    #[error("{}", tr!("it is no bond future in TWD", "不是以 TWD 計價的公債期貨"))]
     NoBondFuture,
-    #[error(
-        "bonds are declared to come to the exchange's account there, so it must stay until they have"
-    )]
+    #[error("{}", tr!("bonds are declared to come to the exchange's account there, so it must stay until they have", "已有公債申報匯入期交所在該行的帳戶，匯入完成前不得變更"))]
     BankInUse,
-    #[error("the exchange has no account at that bank; import it with the custody-banks first")]
+    #[error("{}", tr!("the exchange has no account at that bank; import it with the custody-banks first", "期交所在該銀行沒有帳戶，請先以 custody-banks 匯入"))]
     NoCustodyBank,
-    #[error("a pledged government bond needs its custody_bank, and nothing else has one")]
+    #[error("{}", tr!("a pledged government bond needs its custody_bank, and nothing else has one", "抵繳的公債必須填 custody_bank，其他情形不得填寫"))]
     BankMisfit,
-    #[error("only a pledged government bond can be without an account")]
+    #[error("{}", tr!("only a pledged government bond can be without an account", "只有抵繳的公債可以不填帳號"))]
     AccountNeeded,
-    #[error("a depository account is 7 digits")]
+    #[error("{}", tr!("a depository account is 7 digits", "集保帳號為 7 位數字"))]
     DepositoryForm,
-    #[error("this kind of file is not for that custody")]
+    #[error("{}", tr!("this kind of file is not for that custody", "這類檔案不適用於該專戶"))]
     WrongCustody,
-    #[error("that custody has closed for today")]
+    #[error("{}", tr!("that custody has closed for today", "該專戶今日已結帳"))]
     CustodyClosed,
-    #[error("only collateral comes through a firm's account")]
+    #[error("{}", tr!("only collateral comes through a firm's account", "只有抵繳證券可以經由期貨商的帳戶匯入"))]
     NotFromAFirm,
-    #[error("it is not the id of the account's holder")]
+    #[error("{}", tr!("it is not the id of the account's holder", "與帳戶持有人的身分證字號或統一編號不符"))]
     IdsDiffer,
-    #[error("no deposit that needs a remedy has this serial")]
+    #[error("{}", tr!("no deposit that needs a remedy has this serial", "沒有這個序號的待調整匯入異常資料"))]
     NothingToRemedy,
-    #[error("no transfer that was sent today has this serial; close-custody sends those pending")]
+    #[error("{}", tr!("no transfer that was sent today has this serial; close-custody sends those pending", "今日已匯出的撥轉中沒有這個序號；待處理的撥轉由 close-custody 匯出"))]
     NotSentToday,
-    #[error("it is a disposal, which must not come back to its former owner")]
+    #[error("{}", tr!("it is a disposal, which must not come back to its former owner", "這是處分匯出，不得退回原持有人"))]
     DisposalIsFinal,
-    #[error("the account has no such shares to deliver today")]
+    #[error("{}", tr!("the account has no such shares to deliver today", "該帳戶今日沒有這檔股票應交割"))]
     NothingOwed,
-    #[error("today's delivery has been made")]
+    #[error("{}", tr!("today's delivery has been made", "今日的交割已完成"))]
     Delivered,
-    #[error("the balance is {0}")]
+    #[error("{}", tr!("the balance is {_0}", "餘額為 {_0}"))]
     BeyondBalance(Quantity),
-    #[error("the account has declared no such bond for a delivery in hand (0421)")]
+    #[error("{}", tr!("the account has declared no such bond for a delivery in hand (0421)", "該帳戶未就進行中的交割申報這檔公債（0421）"))]
     NotDeclared,
-    #[error("it must be whole lots of {lot}, and {lacking} of what was declared has yet to come")]
+    #[error("{}", tr!("it must be whole lots of {lot}, and {lacking} of what was declared has yet to come", "必須是每口面額 {lot} 的整數倍，且已申報而尚未匯入的只有 {lacking}"))]
     NotAsDeclared { lot: Quantity, lacking: Quantity },
-    #[error(
-        "no unconfirmed declaration (0808) for today has this owner, bond, amount, source and bank"
-    )]
+    #[error("{}", tr!("no unconfirmed declaration (0808) for today has this owner, bond, amount, source and bank", "今日未確認的申報（0808）中，沒有持有人、公債、面額、匯出帳戶與銀行都相符的一筆"))]
     NoPledge,
-    #[error(
-        "the account has securities or a delivery in hand, so it cannot pass on or be cancelled"
-    )]
+    #[error("{}", tr!("the account has securities or a delivery in hand, so it cannot pass on or be cancelled", "該帳戶仍有存券或進行中的交割，不得改由他人持有或註銷"))]
     AccountHoldsSecurities,
+    #[error("{}", tr!("shares for physicals come only from 16:30 to 17:30 on the last day of a stock's contract", "期貨轉現貨專戶只在股票類契約最後交易日的 16:30 至 17:30 受理匯入"))]
+    OutOfHours,
 }

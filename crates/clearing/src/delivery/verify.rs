@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use twclear_language::tr;
 use twclear_market::{AccountId, Contract, Currency, Overflow, Quantity, SecurityId, Series, Side};
 
 use super::{Entry, Owner};
@@ -12,21 +13,21 @@ use crate::Books;
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum DeliveryBreach {
-    #[error("in {0} the lots assigned are not those exercised")]
+    #[error("{}", tr!("in {_0} the lots assigned are not those exercised", "{_0} 的指派口數與履約口數不符"))]
     Assignment(Series),
-    #[error("account {0} is listed with more lots of {1} than it held")]
+    #[error("{}", tr!("account {_0} is listed with more lots of {_1} than it held", "帳戶 {_0} 在名冊上的 {_1} 口數超過其持有口數"))]
     MoreThanHeld(AccountId, Series),
-    #[error("a balance of {1} at {fcm} is negative", fcm = .0.fcm)]
+    #[error("{}", tr!("a balance of {_1} at {} is negative", "{} 的 {_1} 餘額為負數", _0.fcm))]
     NegativeBalance(Owner, SecurityId),
-    #[error("the exchange has {kept} of {security}, and its books account for {booked}")]
+    #[error("{}", tr!("the exchange has {kept} of {security}, and its books account for {booked}", "期交所保管的 {security} 為 {kept}，帳上卻是 {booked}"))]
     Securities { security: SecurityId, kept: Quantity, booked: Quantity },
-    #[error("the shares of {0} that were delivered are not those received")]
+    #[error("{}", tr!("the shares of {_0} that were delivered are not those received", "{_0} 交付的股數與收到的股數不符"))]
     Shares(SecurityId),
-    #[error("the bonds of {0} that were delivered are not those received")]
+    #[error("{}", tr!("the bonds of {_0} that were delivered are not those received", "{_0} 交付的公債與收到的公債不符"))]
     Bonds(Contract),
-    #[error("the money received for deliveries in {0} is not that paid")]
+    #[error("{}", tr!("the money received for deliveries in {_0} is not that paid", "{_0} 的交割應收款項與應付款項不符"))]
     Money(Currency),
-    #[error("the ledgers' money for deliveries in {0} is not the sum of today's payments")]
+    #[error("{}", tr!("the ledgers' money for deliveries in {_0} is not the sum of today's payments", "帳上 {_0} 的交割款項不等於今日各筆收付的合計"))]
     LedgersDiffer(Currency),
 }
 
