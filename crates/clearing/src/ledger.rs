@@ -191,7 +191,7 @@ pub struct Ledger {
     pub expiring_margin: Money,
     /// The margin of sold calls that deposited stock covers (抵繳保證金).
     pub covered_relief: Money,
-    /// The part of that which counts against `portfolio`: no more than each account itself needs.
+    /// What of that counts against `portfolio`: all, unless an earlier release worked it out.
     pub covered_portfolio_relief: Money,
     /// The value of the securities that count against margin (有價證券抵繳金額).
     pub collateral: Money,

@@ -115,9 +115,14 @@ impl Books {
     }
 
     /// The same by the currency that it is due in, where what offshore investors need on TWD
-    /// products counts in USD. There is always a figure in TWD.
+    /// products counts in USD. There is always a figure in TWD, which includes the margin of
+    /// expired lots (到期部位).
     pub fn firm_dues(&self, fcm: FcmId) -> Result<BTreeMap<Currency, Due>, Overflow> {
-        let mut dues = BTreeMap::from([(Twd, Due::default())]);
+        let mut expiring = Due::default();
+        for (_, due) in self.expiring_margins()?.into_iter().filter(|(of, _)| of.fcm == fcm) {
+            expiring.add(due)?;
+        }
+        let mut dues = BTreeMap::from([(Twd, expiring)]);
         let own = self.margined.firms.range((fcm, Twd)..).take_while(|((of, _), _)| *of == fcm);
         for (&(_, currency), &FirmMargin { offshore, onshore }) in own {
             let counted = |Due { clearing, initial }| {

@@ -8,7 +8,7 @@ use twclear_market::{
     Quantity, Rate, SecurityId, Series, TimeOfDay, TransferId,
 };
 
-use super::{AccountKind, Holding, Owner, Serial};
+use super::{AccountKind, Custody, Holding, Owner, Serial};
 use crate::{Books, SeriesFilter};
 
 /// Whose positions an account's collateral may cover (抵繳約定碼).
@@ -107,6 +107,13 @@ pub struct CoveredCall {
     pub margin: Money,
 }
 
+impl CoveredCall {
+    /// Where its shares are.
+    pub(crate) fn holding(&self) -> Holding {
+        Holding::of(self.account, Custody::CoveredCall, self.security)
+    }
+}
+
 /// Whose margin some collateral covers: the three stages of G27, in their order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -179,6 +186,16 @@ impl Books {
             it.account.fcm == fcm
                 && numbers.contains(&it.account.number)
                 && self.admits(filter, it.series)
+        })
+    }
+
+    /// What a covered-call balance had to spare when its cover was last worked out (剩餘股數); all
+    /// of it, if that has never been.
+    #[doc(hidden)]
+    pub fn spare_shares(&self, holding: Holding) -> Quantity {
+        self.delivery.spare.get(&holding).copied().unwrap_or_else(|| {
+            let covering = self.delivery.covered.values().filter(|it| it.holding() == holding);
+            self.delivery.held(holding).above(covering.map(|it| it.shares).sum())
         })
     }
 

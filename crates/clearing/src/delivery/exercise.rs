@@ -107,6 +107,12 @@ impl Books {
         self.delivery.assigned.contains_key(&contract)
     }
 
+    /// Whether that was on an earlier day, so that its lists are kept only for the delivery.
+    #[doc(hidden)]
+    pub fn was_assigned_earlier(&self, contract: Contract) -> bool {
+        self.delivery.assigned.get(&contract).is_some_and(|day| *day != self.day)
+    }
+
     /// One firm's exercise list, by account and series.
     pub fn exercises(&self, fcm: FcmId, filter: SeriesFilter) -> Vec<Entry> {
         let open = self.account_positions(fcm, AccountNumber::ALL, filter);

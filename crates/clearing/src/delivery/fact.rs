@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use twclear_market::{
-    AccountId, Contract, Currency, Day, Money, OutsideAccount, Price, Quantity, SecurityId,
+    AccountId, Contract, Currency, Day, Money, OutsideAccount, Price, Quantity, SecurityId, Series,
 };
 
 use super::{
@@ -78,6 +78,10 @@ pub(crate) enum Fact {
     /// So much less was deposited today.
     Unposted(Holding, Quantity),
     CollectionVoided(AccountId, SecurityId),
+    /// The initial margin of one lot that awaits delivery.
+    InitialMargin(Series, Money),
+    /// What every covered-call balance had to spare when its cover was worked out.
+    SpareShares(BTreeMap<Holding, Quantity>),
 }
 
 impl Fact {
@@ -172,6 +176,8 @@ impl Delivery {
                 self.cash_with_shares.insert(contract, cash);
             }
             Fact::Margins(all) => self.margins = all,
+            Fact::InitialMargin(series, margin) => self.initial_margins.extend([(series, margin)]),
+            Fact::SpareShares(all) => self.spare = all,
         }
     }
 
@@ -248,6 +254,9 @@ impl Delivery {
         let listed = &self.bonds;
         self.baskets.retain(|(contract, _), _| !listed.contains_key(contract));
         self.bonds.retain(|_, list| list.delivered.is_none());
+        self.initial_margins.retain(|Series { contract, .. }, _| {
+            in_hand.contains(contract) || self.bonds.contains_key(contract)
+        });
         self.applications.retain(|_, it| it.assigned.is_none());
     }
 
@@ -262,6 +271,7 @@ impl Delivery {
         }
         self.arrivals.clear();
         self.earmarks.retain(|holding, _| self.balances.contains_key(holding));
+        self.spare.retain(|holding, _| self.balances.contains_key(holding));
         self.vault.retain(|_, quantity| !quantity.is_zero());
         self.outgoing.retain(|_, it| it.is_open());
 

@@ -88,6 +88,8 @@ pub(crate) struct Delivery {
     pub(crate) obligations: BTreeMap<Place, Obligation>,
     /// What the deliverer of one lot of an adjusted option pays besides (契約調整現金結算).
     pub(crate) cash_with_shares: BTreeMap<Contract, Money>,
+    /// The initial margin of one lot that awaits delivery.
+    pub(crate) initial_margins: BTreeMap<Series, Money>,
     pub(crate) collections: BTreeMap<(AccountId, SecurityId), Collection>,
 
     /// What the exchange has at the depository and the banks, counted as it comes and goes.
@@ -114,6 +116,8 @@ pub(crate) struct Delivery {
     pub(crate) redeemed: BTreeSet<SecurityId>,
     pub(crate) interest: Vec<Interest>,
     pub(crate) covered: BTreeMap<(AccountId, Series), CoveredCall>,
+    /// What each covered-call balance had to spare when its cover was worked out.
+    pub(crate) spare: BTreeMap<Holding, Quantity>,
     pub(crate) margins: BTreeMap<(AccountId, Currency), Money>,
     pub(crate) usage: Vec<Usage>,
     pub(crate) payments: Vec<Payment>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use twclear_market::{Money, Overflow, Side};
+use twclear_market::{AccountId, Lots, Money, Overflow, Series, Side};
 
 use super::{DeliveryEvent, Fact, Place};
 use crate::{Books, Ledger, Purse};
@@ -65,6 +65,40 @@ impl Standing {
 }
 
 impl Books {
+    /// The margin of each account's expired lots that await delivery, in TWD.
+    pub(crate) fn margins_in_hand(&self) -> Result<BTreeMap<AccountId, crate::Due>, Overflow> {
+        let (own, mut all) = (&self.delivery, BTreeMap::<_, crate::Due>::new());
+        let mut add = |account, series, lots: Lots, clearing| {
+            // A list that an earlier release drew up has the clearing level alone.
+            let initial = own.initial_margins.get(&series).map(|it| it.for_each(lots));
+            let initial = initial.transpose()?.unwrap_or(clearing);
+            all.entry(account).or_default().add(crate::Due { clearing, initial })
+        };
+        for it in own.obligations.values() {
+            if it.outcome.is_none() && it.place.side == Side::Sell {
+                add(it.place.account, it.place.series, own.lots_due(it), it.margin)?;
+            }
+        }
+        for list in self.bond_deliveries().filter(|list| list.delivered.is_none()) {
+            let series = Series { contract: list.contract(), strike: None };
+            for party in list.parties() {
+                add(party.account, series, party.lots, list.terms.margin.for_each(party.lots)?)?;
+            }
+        }
+        Ok(all)
+    }
+
+    /// Those margins and the prepayments for physicals (到期部位結算保證金).
+    pub(crate) fn expiring_margins(&self) -> Result<BTreeMap<AccountId, crate::Due>, Overflow> {
+        let mut all = self.margins_in_hand()?;
+        for it in self.delivery.applications.values().filter(|it| it.assigned.is_none()) {
+            let price = it.prepayment()?;
+            let due = crate::Due { clearing: price, initial: price };
+            all.entry(it.place.account).or_default().add(due)?;
+        }
+        Ok(all)
+    }
+
     pub(crate) fn record_delivery(&mut self, event: DeliveryEvent) -> Result<(), Overflow> {
         for fact in event.0 {
             match &fact {

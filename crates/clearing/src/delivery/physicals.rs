@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use twclear_market::{Day, FcmId, Lots, Money, OutsideAccount, Overflow, Quantity, SecurityId};
 
-use super::{Place, Serial};
+use super::{Cutoff, Place, Serial};
 use crate::Books;
 
 /// One account's application for one side of one series.
@@ -41,6 +41,15 @@ impl Application {
 }
 
 impl Books {
+    /// Whether it is the time for applications and their shares: from the round that settles a
+    /// stock's contract until they are judged.
+    #[doc(hidden)]
+    pub fn physicals_are_open(&self) -> bool {
+        let mut expiring = self.prices.finals().filter_map(|it| self.products.get(it.product));
+        !self.has_passed(Cutoff::Physicals)
+            && expiring.any(|it| self.stage.has_settled(it.round) && self.shares_of(it).is_some())
+    }
+
     /// One firm's applications of today and yesterday, by account and series.
     pub fn applications(&self, fcm: FcmId) -> impl Iterator<Item = &Application> {
         self.delivery.applications.values().filter(move |it| it.place.account.fcm == fcm)

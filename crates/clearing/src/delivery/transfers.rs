@@ -8,7 +8,9 @@ use twclear_market::{
     Side,
 };
 
-use super::{Custody, Cutoff, Delivery, Outgoing, Passage, Place, Purpose, Refusal, Serial};
+use super::{
+    Custody, Cutoff, Delivery, Holding, Outgoing, Passage, Place, Purpose, Refusal, Serial,
+};
 use crate::{Books, SeriesFilter};
 
 /// The shares that one entry of a list must deliver or is to receive.
@@ -93,12 +95,57 @@ pub struct ListedTransfer {
     pub security: SecurityId,
     /// All the shares (撥轉股數).
     pub shares: Quantity,
-    /// Those taken from the delivery, covered-call and collateral accounts.
+    /// Those taken from the delivery, covered-call and collateral accounts or, while it awaits
+    /// delivery, those that can be.
     pub deductions: [Quantity; 3],
+    /// Whether it is an entry that has yet to be delivered.
+    #[doc(hidden)]
+    pub awaits_delivery: bool,
     /// Those of the rest that have moved.
     pub transferred: Quantity,
     /// The digit for why not all did (異常原因).
     pub reason: Option<u8>,
+}
+
+impl ListedTransfer {
+    /// Itself or, if no message could show so many shares, several rows that add up to it.
+    fn in_rows(mut self) -> Vec<Self> {
+        const MOST: Quantity = Quantity::new(99_999_000);
+        let mut rows = Vec::new();
+        while self.shares > Custody::Delivery.most_shown() {
+            let mut room = MOST;
+            let mut part_of = |all: &mut Quantity| {
+                let part = room.min(*all);
+                (room, *all) = (room - part, *all - part);
+                part
+            };
+            let deductions = self.deductions.each_mut().map(&mut part_of);
+            let transferred = part_of(&mut self.transferred);
+            rows.push(Self { shares: MOST, deductions, transferred, ..self });
+            self.shares -= MOST;
+        }
+        rows.push(self);
+        rows
+    }
+}
+
+/// What the entries that await delivery would take out of custody, as the balances stand.
+#[derive(Default)]
+pub(crate) struct Claims {
+    entries: BTreeMap<Place, [Quantity; 3]>,
+    holdings: BTreeMap<Holding, Quantity>,
+}
+
+impl Claims {
+    /// What one entry takes from the delivery, covered-call and collateral accounts.
+    pub(crate) fn of(&self, place: Place) -> [Quantity; 3] {
+        self.entries.get(&place).copied().unwrap_or_default()
+    }
+
+    /// What all entries take from one holding.
+    pub(crate) fn on(&self, holding: Holding) -> Quantity {
+        self.holdings.get(&holding).copied().unwrap_or_default()
+    }
 }
 
 /// What one lot of a series that is being delivered comes to (每口交割價款).
@@ -123,6 +170,36 @@ impl Refusal {
 }
 
 impl Delivery {
+    /// Entries are served by serial. A call's writer gives its covered-call shares unasked, and
+    /// any other shares outside the delivery account go only as far as their owner has asked.
+    pub(crate) fn claims(&self) -> Claims {
+        let owes = |it: &&Obligation| it.outcome.is_none() && !it.place.buys_stock();
+        let mut debits: Vec<_> = self.obligations.values().filter(owes).collect();
+        debits.sort_by_key(|it| it.serial);
+        let (mut claims, mut requests) = (Claims::default(), self.earmarks.clone());
+        for &Obligation { place, security, shares, .. } in debits {
+            let mut lacking = shares;
+            let taken =
+                [Custody::Delivery, Custody::CoveredCall, Custody::Collateral].map(|from| {
+                    let holding = Holding::of(place.account, from, security);
+                    let mut taken = self.held(holding).above(claims.on(holding)).min(lacking);
+                    if matches!(
+                        (from, place.side),
+                        (Custody::Collateral, _) | (Custody::CoveredCall, Side::Buy)
+                    ) {
+                        let asked = requests.entry(holding).or_default();
+                        taken = taken.min(*asked);
+                        *asked -= taken;
+                    }
+                    *claims.holdings.entry(holding).or_default() += taken;
+                    lacking -= taken;
+                    taken
+                });
+            claims.entries.insert(place, taken);
+        }
+        claims
+    }
+
     pub(crate) fn lots_due(&self, obligation: &Obligation) -> Lots {
         self.entries.get(&obligation.place).map(|entry| entry.lots).unwrap_or_default()
     }
@@ -135,10 +212,10 @@ impl Delivery {
 impl Books {
     /// One firm's transfer list, by serial.
     pub fn transfer_list(&self, fcm: FcmId, filter: SeriesFilter) -> Vec<ListedTransfer> {
-        let mut rows = Vec::new();
+        let (mut rows, claims) = (Vec::new(), self.delivery.claims());
         for obligation in self.delivery.obligations.values() {
             if obligation.place.account.fcm == fcm && self.admits(filter, obligation.place.series) {
-                rows.extend(self.rows_of_obligation(obligation));
+                rows.extend(self.rows_of_obligation(obligation, &claims));
             }
         }
         if filter == SeriesFilter::default() {
@@ -153,17 +230,6 @@ impl Books {
     pub fn transfer_list_is_settled(&self) -> bool {
         self.has_passed(Cutoff::Delivery)
             && self.delivery.obligations.values().all(|it| it.outcome.is_some())
-    }
-
-    /// The shares that each account has yet to deliver as the writer of calls.
-    pub(crate) fn owed_for_calls(&self) -> BTreeMap<(AccountId, SecurityId), Quantity> {
-        let mut owed = BTreeMap::new();
-        for it in self.delivery.obligations.values().filter(|it| it.outcome.is_none()) {
-            if it.place.side == Side::Sell && !it.place.buys_stock() {
-                *owed.entry((it.place.account, it.security)).or_default() += it.shares;
-            }
-        }
-        owed
     }
 
     /// The series in the filter that are on the transfer list.
@@ -188,7 +254,7 @@ impl Books {
         Ok(payments.into_values().collect())
     }
 
-    fn rows_of_obligation(&self, obligation: &Obligation) -> Vec<ListedTransfer> {
+    fn rows_of_obligation(&self, obligation: &Obligation, claims: &Claims) -> Vec<ListedTransfer> {
         let Obligation { serial, place, security, shares, outcome, .. } = *obligation;
         let Outcome { deductions, transferred, reason, .. } = outcome.unwrap_or_default();
         let came_back = self.delivery.outgoing.get(&serial).and_then(|sent| sent.failure);
@@ -203,7 +269,8 @@ impl Books {
             depository: self.delivery.entries.get(&place).and_then(|it| self.depository_of(it)),
             security,
             shares,
-            deductions,
+            deductions: if outcome.is_some() { deductions } else { claims.of(place) },
+            awaits_delivery: outcome.is_none(),
             transferred: if came_back.is_some() { Quantity::ZERO } else { transferred },
             reason: came_back.map(|failure| failure.reason.digit()).or(reason),
         };
@@ -216,7 +283,7 @@ impl Books {
             reason: None,
             ..whole
         });
-        [whole].into_iter().chain(parts).collect()
+        whole.in_rows().into_iter().chain(parts).collect()
     }
 
     fn rows_of_outgoing(&self, outgoing: &Outgoing) -> Vec<ListedTransfer> {
@@ -231,6 +298,7 @@ impl Books {
             security: holding.security,
             shares: quantity,
             deductions: Default::default(),
+            awaits_delivery: false,
             transferred: if passage == Passage::Sent && !has_failed {
                 quantity
             } else {

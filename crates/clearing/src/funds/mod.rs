@@ -155,6 +155,7 @@ impl Books {
             };
             *required = required.plus(ledger.expiring_margin)?.above(*covered)?;
         }
+        self.limit_collateral(&mut balances)?;
 
         let offshore = balances.get(&Twd).map_or(Money::ZERO, |twd| twd.offshore);
         if let Some(in_usd) = self.offshore_in_usd(offshore)? {
@@ -171,6 +172,24 @@ impl Books {
             cny_to_usd: self.ratio(Cny, Usd),
         };
         Ok(Funds { balances, rates })
+    }
+
+    /// Collateral never counts for more than half of the portfolio margin that is due in its
+    /// currency. A new rate can lessen that margin before the cover is worked out again.
+    fn limit_collateral(&self, balances: &mut BTreeMap<Currency, Balance>) -> Result<(), Overflow> {
+        let offshore = balances.get(&Twd).map_or(Money::ZERO, |it| it.ledger.offshore_portfolio);
+        let in_usd = self.offshore_in_usd(offshore)?;
+        for (currency, Balance { ledger, .. }) in balances {
+            let due = ledger.portfolio.plus(ledger.expiring_margin)?;
+            let due = due.above(ledger.covered_portfolio_relief)?;
+            let due = match (*currency, in_usd) {
+                (Twd, Some(_)) => due.above(offshore)?,
+                (Usd, Some(in_usd)) => due.plus(in_usd)?,
+                _ => due,
+            };
+            ledger.collateral = ledger.collateral.min(due.at_fraction(1, 2)?);
+        }
+        Ok(())
     }
 
     /// Whether each figure of the member's ledgers, and of their sums, fits its field.

@@ -1,7 +1,7 @@
 //! A member's equity, margin and call in each currency: 0702, 0704, 0709, 0711, 0717 and 0718.
 
 use twclear_clearing::{Balance, Ledger, Method};
-use twclear_market::{Currency, MemberId, Overflow};
+use twclear_market::{Currency, MemberId, Money, Overflow};
 use twclear_messages::codes::MemberCode;
 use twclear_messages::funds::{
     self as wire, BalanceRequest, CurrencyBalance, CurrencyBalancesRequest, CurrencyLedger,
@@ -69,7 +69,11 @@ fn in_each_currency(
     let row = |(currency, balance): (_, &Balance)| {
         let cover = funds.cover(currency)?;
         Ok::<_, Overflow>(CurrencyLedger {
-            ledger: ledger_row(member, currency, balance)?,
+            // G33 and G35 fix this at 0, though the margin is still net of it.
+            ledger: wire::Ledger {
+                covered_margin: amount(Money::ZERO),
+                ..ledger_row(member, currency, balance)?
+            },
             withdrawable: amount(cover.withdrawable),
             call: amount(cover.call),
             twd_rate: rate(funds.twd_rate(currency)?),
@@ -106,7 +110,7 @@ fn ledger_row(
         futures_physical_payable: amount(physical.payable),
         bonds: bond_payments(delivery),
         expiring_margin: amount(ledger.expiring_margin),
-        covered_margin: amount(balance.covered),
+        covered_margin: amount(ledger.covered_relief),
         long_short_relief: amount(balance.relief),
         converted_in: amount(ledger.converted_in),
         converted_out: amount(ledger.converted_out),

@@ -16,7 +16,7 @@ use crate::delivery::{
 use crate::{Books, Event, Lack, Position, Rejection};
 
 /// A bond future is priced for 100 of face value.
-const FACE_A_POINT: i64 = 100;
+pub(super) const FACE_A_POINT: i64 = 100;
 
 type Held<'a> = Vec<(AccountId, &'a Position)>;
 
@@ -90,7 +90,7 @@ impl Books {
             };
             if product.kind == Kind::Future {
                 let parties = held.into_values().flatten().collect();
-                events.push(Fact::event([self.list_bonds(product, contract, price, &parties)?]));
+                events.push(Fact::event(self.list_bonds(product, contract, price, &parties)?));
                 continue;
             }
             // Each contract has a draw of its own, so that it is the same whichever others expire.
@@ -153,11 +153,16 @@ impl Books {
             let cash = product.final_value(price)?.above(handed_over)?;
             facts.push(Fact::CashWithShares(entry.place.series.contract, cash));
         }
+        let mut initial_margins = BTreeMap::new();
         for &Entry { place, lots, .. } in due {
             let strike = place.series.strike.map(|strike| strike.price).unwrap_or_default();
             let margin = match place.side {
                 Side::Buy => Money::ZERO,
-                Side::Sell => self.margin_at_expiry(product, place.series, price)?,
+                Side::Sell => {
+                    let at = |level| self.margin_at_expiry(product, place.series, price, level);
+                    initial_margins.insert(place.series, at(Level::Initial)?);
+                    at(Level::Clearing)?
+                }
             };
             *serial = serial.next();
             facts.push(Fact::Obligation(Obligation {
@@ -172,6 +177,9 @@ impl Books {
                 outcome: None,
             }));
         }
+        facts.extend(
+            initial_margins.into_iter().map(|(series, it)| Fact::InitialMargin(series, it)),
+        );
         Ok(facts)
     }
 
@@ -181,7 +189,7 @@ impl Books {
         contract: Contract,
         price: Price,
         held: &Held<'_>,
-    ) -> Result<Fact, Rejection> {
+    ) -> Result<[Fact; 2], Rejection> {
         let value = product.lot_value(price)?;
         let mut invoices = BTreeMap::new();
         for bond in self.basket(contract) {
@@ -196,10 +204,12 @@ impl Books {
             })
         });
         let parties: Vec<_> = sides.filter(|party| !party.lots.is_zero()).collect();
-        let margin = match parties.is_empty() {
-            true => Money::ZERO,
-            false => self.margin_at_expiry(product, Series { contract, strike: None }, price)?,
+        let series = Series { contract, strike: None };
+        let at = |level| match parties.is_empty() {
+            true => Ok(Money::ZERO),
+            false => self.margin_at_expiry(product, series, price, level),
         };
+        let (margin, initial) = (at(Level::Clearing)?, at(Level::Initial)?);
         let terms = BondTerms {
             contract,
             day: self.day,
@@ -213,7 +223,7 @@ impl Books {
                 .get(&product.code)
                 .map_or(Money::ZERO, |it| it.transfer_fee),
         };
-        Ok(Fact::BondsListed(terms, parties))
+        Ok([Fact::BondsListed(terms, parties), Fact::InitialMargin(series, initial)])
     }
 
     /// What one sold lot needs at the final price, where an option is worth what it is in the money.
@@ -222,14 +232,10 @@ impl Books {
         product: &Product,
         series: Series,
         at: Price,
+        level: Level,
     ) -> Result<Money, Rejection> {
         let price = series.strike.map_or(at, |strike| strike.in_the_money(at));
-        match self.margins.per_lot(
-            product,
-            series,
-            Quote { price, underlying: Some(at) },
-            Level::Clearing,
-        ) {
+        match self.margins.per_lot(product, series, Quote { price, underlying: Some(at) }, level) {
             Ok(per_lot) => Ok(per_lot.short),
             Err(LotError::NoRow(code, component)) => {
                 Err(Rejection::Lacks(vec![Lack::Margin(code, component)]))

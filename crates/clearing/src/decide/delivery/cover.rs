@@ -1,19 +1,17 @@
-//! Collateral against margin: the three stages of G27, and the withdrawals that they allow.
+//! Collateral against margin: what it is worth, and the withdrawals that its cover allows.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use twclear_market::Currency::{self, Cny, Twd, Usd};
-use twclear_market::{AccountId, MemberId, Money, Overflow, Quantity, Rate};
+use twclear_market::Currency::{Twd, Usd};
+use twclear_market::{MemberId, Money, Overflow, Quantity, Rate};
 
 use super::Draft;
+use super::stages::{CURRENCIES, Pools, Stages};
 use crate::delivery::{
-    Consent, Custody, Fact, Flow, Holding, Outgoing, Passage, Purpose, Scope, SecurityKind, Usage,
+    Consent, CoveredCall, Custody, Fact, Flow, Holding, Outgoing, Passage, Purpose, Scope,
+    SecurityKind, Usage,
 };
-
-use crate::{Books, Event, Lack, Method, Purse, Rejection, RoundResult};
-
-/// What one member's collateral is worth in TWD, by whose margin it may cover.
-type Pools = BTreeMap<Scope, Money>;
+use crate::{Books, Decision, Event, Lack, Method, Purse, Rejection, RoundResult};
 
 impl Books {
     /// The event that keeps, of a valuation's margins, those that an account's own securities may
@@ -26,8 +24,7 @@ impl Books {
             self.deposits().map(|it| it.arrival.holding).chain(self.pledges().map(|it| it.holding));
         let holdings =
             self.pledged().into_keys().chain(self.delivery.balances.keys().copied()).chain(coming);
-        let holdings =
-            holdings.filter(|it| matches!(it.custody, Custody::Collateral | Custody::CoveredCall));
+        let holdings = holdings.filter(|it| it.custody == Custody::Collateral);
         let pledgers: BTreeSet<_> = holdings.filter_map(|it| it.owner.account()).collect();
         let own = results
             .filter(|it| pledgers.contains(&it.account) && it.outcome.portfolio > Money::ZERO);
@@ -36,11 +33,11 @@ impl Books {
         (margins != self.delivery.margins).then(|| Fact::event([Fact::Margins(margins)]))
     }
 
-    /// What all collateral covers now, by member and stage.
-    pub(super) fn all_usage(&self) -> Result<Vec<Usage>, Rejection> {
-        let mut usage = Vec::new();
+    /// What all collateral covers now that those calls are covered, by member and stage.
+    pub(super) fn all_usage(&self, covered: &[CoveredCall]) -> Result<Vec<Usage>, Rejection> {
+        let (stages, mut usage) = (Stages::new(self, covered)?, Vec::new());
         for (member, pools) in self.pools(&self.pledged())? {
-            usage.extend(self.usage(member, &pools)?);
+            usage.extend(stages.usage(member, &pools)?);
         }
         Ok(usage)
     }
@@ -125,105 +122,57 @@ impl Books {
         convert(convert(value, security.currency, Usd)?, Usd, Twd)
     }
 
-    /// The three stages of G27. Each covers up to half of the margin that is not yet twice covered.
-    fn usage(&self, member: MemberId, pools: &Pools) -> Result<Vec<Usage>, Overflow> {
-        let mut rows = Vec::<Usage>::new();
-        for (&scope, &value) in pools {
-            let (first, mut unused) = (rows.len(), value);
-            for currency in [Twd, Usd, Cny] {
-                let required = self.margin_of(member, scope, currency);
-                let covers =
-                    currency == Twd || (required > Money::ZERO && !matches!(scope, Scope::Firm(_)));
-                let Some(to_twd) = self.ratio(currency, Twd).filter(|_| covers) else { continue };
-                let earlier =
-                    if matches!(scope, Scope::Account(_)) { &[][..] } else { &rows[..first] };
-                let earlier = earlier
-                    .iter()
-                    .filter(|it| it.currency == currency && includes(scope, it.scope));
-                let half = required
-                    .above(Money::sum(earlier.map(|it| it.used))?.times(2)?)?
-                    .at_fraction(1, 2)?;
-                let all_there_is = to_twd.inverse().convert(unused)?;
-                let used = half.min(all_there_is);
-                unused = if used == all_there_is {
-                    Money::ZERO
-                } else {
-                    unused.above(to_twd.convert(used)?)?
-                };
-                rows.push(Usage {
-                    member,
-                    scope,
-                    currency,
-                    required,
-                    used,
-                    value: Money::ZERO,
-                    unused: Money::ZERO,
-                });
-            }
-            if let Some(in_twd) = rows.get_mut(first) {
-                (in_twd.value, in_twd.unused) = (value, unused);
-            }
+    /// Refuses a decision that would raise a member's collateral past what 0714 can show.
+    pub(super) fn within_worth(&self, decision: Decision) -> Result<Decision, Rejection> {
+        if decision.events.is_empty() {
+            return Ok(decision);
         }
-        Ok(rows)
+        let (before, after) =
+            (self.worth_by_member(), self.after(&decision.events)?.worth_by_member());
+        let most = Money::WIRE_MAX.minus(Money::ONE)?.scaled();
+        let is_too_wide = |(member, worth): &(MemberId, i64)| {
+            *worth > most && before.get(member).is_none_or(|before| worth > before)
+        };
+        match after.into_iter().find(is_too_wide) {
+            Some((member, _)) => Err(Rejection::LedgerTooWide(member, Twd)),
+            None => Ok(decision),
+        }
     }
 
-    /// Portfolio margin, as of the last mark or round.
-    fn margin_of(&self, member: MemberId, scope: Scope, currency: Currency) -> Money {
-        let margin = match scope {
-            Scope::Account(account) => self.account_margin(account, currency),
-            Scope::Firm(fcm) => {
-                let margin = self.margined.firms.get(&(fcm, currency));
-                margin.and_then(|it| it.onshore.clearing.plus(it.offshore.clearing).ok())
-            }
-            Scope::Member => self.ledger(Purse { member, currency }).map(|ledger| ledger.portfolio),
-        };
-        margin.unwrap_or_default()
-    }
-
-    /// An account may pledge for the first time after the day's last valuation. Its margin is then
-    /// among the rounds' results.
-    pub(super) fn account_margin(&self, account: AccountId, currency: Currency) -> Option<Money> {
-        let key = (account, currency);
-        let in_round = |results: &Vec<RoundResult>| {
-            results
-                .binary_search_by_key(&key, RoundResult::key)
-                .ok()
-                .map(|at| results[at].outcome.portfolio)
-        };
-        let settled = [&self.rounds.second, &self.rounds.first].into_iter().find_map(in_round);
-        self.delivery
-            .margins
-            .get(&key)
-            .copied()
-            .or(settled.filter(|_| self.stage >= crate::Stage::PositionsSettled))
+    /// In cents, with what counts from tomorrow, and without what has no price yet.
+    fn worth_by_member(&self) -> BTreeMap<MemberId, i64> {
+        let waiting = self.delivery.waiting.iter().map(|(holding, it)| (*holding, *it));
+        let waiting = waiting.filter(|(it, _)| it.custody == Custody::Collateral);
+        let mut all = BTreeMap::<_, i64>::new();
+        for (holding, quantity) in self.pledged().into_iter().chain(waiting) {
+            let Some(member) = self.member_of(holding.owner.fcm) else { continue };
+            let sum = all.entry(member).or_default();
+            *sum = sum.saturating_add(match self.worth(holding, quantity) {
+                Ok(worth) => worth.scaled(),
+                Err(Rejection::Lacks(_)) => 0,
+                Err(_) => i64::MAX,
+            });
+        }
+        all
     }
 
     /// Whether the member would be called, by either method, with only that much cover.
     fn would_be_called(&self, member: MemberId, used: [Money; 3]) -> Result<bool, Overflow> {
         let mut ledgers: BTreeMap<_, _> =
             self.ledgers(member).map(|(currency, it)| (Purse { member, currency }, it)).collect();
-        for (currency, used) in [Twd, Usd, Cny].into_iter().zip(used) {
+        for (currency, used) in CURRENCIES.into_iter().zip(used) {
             ledgers.entry(Purse { member, currency }).and_modify(|ledger| ledger.collateral = used);
         }
         let by = |method| Ok(!self.funds_in(&ledgers, member, method)?.calls()?.is_empty());
         Ok(by(Method::Strategy)? || by(Method::Portfolio)?)
     }
-
-    fn used_by_currency(&self, member: MemberId, pools: &Pools) -> Result<[Money; 3], Overflow> {
-        let usage = self.usage(member, pools)?;
-        let used = |currency| {
-            Money::sum(usage.iter().filter(|it| it.currency == currency).map(|it| it.used))
-        };
-        Ok([used(Twd)?, used(Usd)?, used(Cny)?])
-    }
 }
 
-/// Whether the margin of an earlier stage is part of that of a later one.
-fn includes(later: Scope, earlier: Scope) -> bool {
-    match (later, earlier) {
-        (Scope::Firm(fcm), Scope::Account(account)) => account.fcm == fcm,
-        _ => later == Scope::Member,
-    }
+fn used_by_currency(usage: &[Usage]) -> Result<[Money; 3], Overflow> {
+    let [twd, usd, cny] = CURRENCIES.map(|currency| {
+        Money::sum(usage.iter().filter(|it| it.currency == currency).map(|it| it.used))
+    });
+    Ok([twd?, usd?, cny?])
 }
 
 pub(super) fn is_leaving_collateral(it: &Outgoing) -> bool {
@@ -236,6 +185,7 @@ impl Draft<'_> {
     pub(super) fn send_pending(&mut self) -> Result<(), Rejection> {
         let (books, mut pledged) = (self.books, self.books.pledged());
         let mut pools = books.pools(&pledged)?;
+        let stages = Stages::new(books, books.delivery.covered.values())?;
         for &transfer @ Outgoing { holding, quantity, .. } in
             books.outgoing().filter(|it| it.passage == Passage::Pending)
         {
@@ -249,8 +199,8 @@ impl Draft<'_> {
                     books.worth(holding, *held)?.minus(books.worth(holding, *held - quantity)?)?;
                 let mut after = before.clone();
                 after.entry(books.scope_of(holding)).or_default().add(lost.times(-1)?)?;
-                let used = books.used_by_currency(member, &after)?;
-                if used != books.used_by_currency(member, before)?
+                let used = used_by_currency(&stages.usage(member, &after)?)?;
+                if used != used_by_currency(&stages.usage(member, before)?)?
                     && books.would_be_called(member, used)?
                 {
                     passage = Passage::Uncovered;

@@ -1,6 +1,8 @@
 //! What comes from the depository, and what is done with the deposits that are set aside.
 
-use twclear_market::{AccountId, OutsideAccount, Quantity};
+use std::ops::RangeInclusive;
+
+use twclear_market::{AccountId, OutsideAccount, Quantity, TimeOfDay};
 
 use super::super::Fault;
 use super::{Draft, no_such};
@@ -9,6 +11,11 @@ use crate::delivery::{
     Holding, Outgoing, Owner, Passage, Purpose, Remedy, SecurityKind, Serial,
 };
 use crate::{Cause, Field};
+
+/// Collateral that comes later than this counts from the next day (H04).
+const COLLATERAL_UNTIL: [u8; 3] = [15, 30, 0];
+/// When the custody for physicals is open, on the last day of a stock's contract (H02, H04).
+const PHYSICALS_HOURS: RangeInclusive<[u8; 3]> = [16, 30, 0]..=[17, 30, 0];
 
 pub(super) fn check_depository(field: Field, at: OutsideAccount) -> Result<(), Fault> {
     field.require(at.number.as_str().len() == 7, at.number, Why::DepositoryForm.into())
@@ -28,6 +35,13 @@ impl Draft<'_> {
         });
         let can_wait = matches!(custody, Custody::CoveredCall | Custody::Collateral);
         Field::Custody.require(can_wait || !is_late, custody.digit(), Why::CustodyClosed.into())?;
+        if custody == Custody::Physicals {
+            // A row without a time has midnight's.
+            let is_in_time = arrival.time == TimeOfDay::default()
+                || PHYSICALS_HOURS.contains(&arrival.time.parts());
+            let is_open = is_in_time && books.is_last_day_of_a_stock();
+            Field::Custody.require(is_open, custody.digit(), Why::OutOfHours.into())?;
+        }
 
         let is_consented = custody != Custody::Collateral
             || arrival.from_kind == books.consent(account).account_kind();
@@ -43,7 +57,9 @@ impl Draft<'_> {
             books.check_owner(holding.owner)?;
             return Err(Field::Account.holding(account.number, Why::IdsDiffer.into()));
         }
-        let deferred = is_late || custody == Custody::CoveredCall;
+        let is_after_hours =
+            custody == Custody::Collateral && arrival.time.parts() > COLLATERAL_UNTIL;
+        let deferred = is_late || is_after_hours || custody == Custody::CoveredCall;
         self.record_arrival(arrival, deferred, fault);
         if fault.is_none() && !deferred {
             self.post(holding, Flow::Deposited, quantity);

@@ -1,6 +1,6 @@
 //! Changing the exercise lists, and the accounts in them: 0402, 0403, 0413, 0417 and 0418.
 
-use twclear_market::{AccountId, Lots, OutsideAccount, Series, Side};
+use twclear_market::{AccountId, Contract, Lots, OutsideAccount, Series, Side};
 use twclear_messages::ReplyCode;
 
 use crate::codes::{self, require};
@@ -115,7 +115,7 @@ impl Books {
 
     fn check_list_is_open(&self, series: Series) -> Result<Style, ReplyCode> {
         let style = self.style_of(series.contract).ok_or(codes::NOT_AN_OPTION)?;
-        self.check_expires_today(series)?;
+        self.check_expires_today(series.contract)?;
         let (closed, not_open) = match style {
             Style::Index => (codes::INDEX_LIST_CLOSED, codes::LIST_NOT_OPEN),
             Style::CashStock => (codes::CASH_STOCK_LIST_CLOSED, codes::CASH_STOCK_LIST_NOT_OPEN),
@@ -125,9 +125,8 @@ impl Books {
         require(self.has_exercise_list(series.contract), not_open).map(|()| style)
     }
 
-    pub(super) fn check_expires_today(&self, series: Series) -> Result<(), ReplyCode> {
-        let (contract, product) =
-            (series.contract, self.product_of(series).map_err(|_| codes::BAD_SERIES)?);
+    pub(super) fn check_expires_today(&self, contract: Contract) -> Result<(), ReplyCode> {
+        let product = self.products.get(contract.product).ok_or(codes::BAD_SERIES)?;
         // By the calendar alone, a contract that expired on an earlier day is still due.
         let is_due = self.expires_today(product, contract) && !self.has_expired(product, contract);
         require(is_due || self.final_price(contract).is_some(), codes::NOT_EXPIRING)

@@ -7,6 +7,7 @@ mod deposits;
 mod exercise;
 mod physicals;
 mod pledges;
+mod stages;
 mod standing;
 mod steps;
 mod stock;
@@ -111,19 +112,27 @@ impl Books {
     pub(super) fn decide_delivery(&self, command: DeliveryCommand) -> Result<Decision, Rejection> {
         let draft = Draft::new(self);
         match command {
-            DeliveryCommand::ListSecurities(rows) => draft.list_securities(rows),
-            DeliveryCommand::PriceSecurities(rows) => draft.price_securities(rows),
+            DeliveryCommand::ListSecurities(rows) => {
+                self.within_worth(draft.list_securities(rows)?)
+            }
+            DeliveryCommand::PriceSecurities(rows) => {
+                self.within_worth(draft.price_securities(rows)?)
+            }
             DeliveryCommand::SetTerms(rows) => draft.set_terms(rows),
             DeliveryCommand::ListDeliverables(rows) => draft.list_deliverables(rows),
             DeliveryCommand::ListCustodyBanks(rows) => draft.list_custody_banks(rows),
-            DeliveryCommand::Deposit(rows) => draft.sift(rows, Draft::deposit),
-            DeliveryCommand::RemedyDeposits(rows) => draft.sift(rows, Draft::remedy),
+            DeliveryCommand::Deposit(rows) => self.within_worth(draft.sift(rows, Draft::deposit)?),
+            DeliveryCommand::RemedyDeposits(rows) => {
+                self.within_worth(draft.sift(rows, Draft::remedy)?)
+            }
             DeliveryCommand::Collect(rows) => draft.collect(rows),
             DeliveryCommand::FailTransfers(rows) => draft.sift(rows, Draft::fail),
             DeliveryCommand::Remove(rows) => {
                 self.with_restatement(draft.sift(rows, Draft::remove)?)
             }
-            DeliveryCommand::TransferBonds(rows) => draft.sift(rows, Draft::take_bonds),
+            DeliveryCommand::TransferBonds(rows) => {
+                self.within_worth(draft.sift(rows, Draft::take_bonds)?)
+            }
             DeliveryCommand::PayBonds(rows) => {
                 self.with_restatement(draft.sift(rows, Draft::pay_bond)?)
             }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use twclear_market::{HolderKind, Lots, Money, OutsideAccount, Overflow, Quantity, Side};
+use twclear_market::{
+    AccountId, Contract, HolderKind, IdNumber, Lots, Money, OutsideAccount, Overflow, Quantity,
+    Side,
+};
 use twclear_messages::ReplyCode;
 
 use super::Draft;
@@ -21,15 +24,48 @@ impl Books {
         &self,
         Place { account, series, .. }: Place,
     ) -> Result<(), ReplyCode> {
-        let identity = self.check_is_open(account)?.identity;
-        require(
-            identity.kind() != HolderKind::Omnibus && !identity.is_offshore(),
-            codes::BAD_IDENTITY,
-        )?;
+        let is_barred = match self.check_is_open(account)?.identity.kind() {
+            HolderKind::Omnibus => true,
+            HolderKind::ForeignInstitution | HolderKind::ForeignPerson => {
+                self.has_a_firm_as_agent(account)
+            }
+            _ => false,
+        };
+        require(!is_barred, codes::BAD_IDENTITY)?;
         let product = self.product_of(series).map_err(|_| codes::BAD_SERIES)?;
         let is_delivered = self.style_of(series.contract) == Some(Style::DeliveredStock);
         let has_whole_lots = self.shares_of(product).is_some() && product.adjusted.is_none();
         require(has_whole_lots && !is_delivered, codes::NO_STOCK_OPTION)
+    }
+
+    /// Whether an agent on the account's form has the name of a futures firm, or the id under
+    /// which one holds its own accounts.
+    fn has_a_firm_as_agent(&self, account: AccountId) -> bool {
+        let Some(form) = self.particulars(account).and_then(|it| it.registration.as_ref()) else {
+            return false;
+        };
+        let form = form.form();
+        let (first, second) = (&form.first_agents, &form.second_agents);
+        let agents =
+            [&first.agent_1, &first.agent_2, &second.agent_3, &second.agent_4, &form.other.agent_5];
+        agents.into_iter().any(|agent| {
+            let id = agent.id_number.as_str().parse::<IdNumber>().ok();
+            let accounts = id.and_then(|id| self.accounts_by_holder.get(&id)).into_iter().flatten();
+            accounts
+                .filter_map(|it| self.holder(*it))
+                .any(|it| it.identity.kind() == HolderKind::Firm)
+                || self.firms().any(|it| !it.name.is_empty() && agent.name.starts_with(&it.name))
+        })
+    }
+
+    /// Whether a contract on a stock that the books know expires today.
+    pub(super) fn is_last_day_of_a_stock(&self) -> bool {
+        let of_this_month =
+            self.delivery.terms.keys().map(|&product| Contract { product, month: self.day.into() });
+        self.prices.finals().chain(of_this_month).any(|contract| {
+            self.products.get(contract.product).is_some_and(|it| self.shares_of(it).is_some())
+                && self.check_expires_today(contract).is_ok()
+        })
     }
 
     /// The event that sets an application or, for no lots, cancels it; or the code that refuses it.
@@ -42,7 +78,7 @@ impl Books {
         self.check_may_exchange(place)?;
         let is_addressed = depository.is_some() || applied.is_zero() || !place.buys_stock();
         require(is_addressed, codes::BAD_DEPOSITORY_ACCOUNT)?;
-        self.check_expires_today(series)?;
+        self.check_expires_today(series.contract)?;
         let product = self.product_of(series).map_err(|_| codes::BAD_SERIES)?;
         let price =
             self.final_price(series.contract).filter(|_| self.stage.has_settled(product.round));

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use twclear_market::{AccountId, Lots, Money, Overflow, Quantity, Right, SecurityId, Series, Side};
 
-use crate::delivery::{CoveredCall, Custody, Fact, Standing, Usage};
+use crate::delivery::{CoveredCall, Custody, Fact, Holding, Standing, Usage};
 use crate::valuation::Quotes;
 use crate::{Books, Decision, Event, Method, Position, Purse, Rejection};
 
@@ -23,39 +23,20 @@ impl Books {
     pub(super) fn restate(&self, after_valuing: bool) -> Result<Option<Event>, Rejection> {
         let (own, mut facts) = (&self.delivery, Vec::new());
         let before: Vec<_> = own.covered.values().copied().collect();
-        let (covered, usage) = (self.cover_calls(after_valuing)?, self.all_usage()?);
+        let covered = self.cover_calls(after_valuing)?;
+        let (spare, usage) = (self.spare_after(&covered, after_valuing), self.all_usage(&covered)?);
 
         let mut standings = BTreeMap::<Purse, Standing>::new();
-        let on_stock = own
-            .obligations
-            .values()
-            .filter(|it| it.outcome.is_none())
-            .map(|it| (it.place.account, Ok(it.margin)));
-        let prepaid = own
-            .applications
-            .values()
-            .filter(|it| it.assigned.is_none())
-            .map(|it| (it.place.account, it.prepayment()));
-        let on_bonds =
-            self.bond_deliveries().filter(|list| list.delivered.is_none()).flat_map(|list| {
-                list.parties().map(|party| (party.account, list.terms.margin.for_each(party.lots)))
-            });
-        for (purse, margin) in on_stock
-            .chain(prepaid)
-            .chain(on_bonds)
-            .filter_map(|(at, it)| Some((self.purse_of(at.fcm)?, it)))
-        {
-            standings.entry(purse).or_default().expiring_margin.add(margin?)?;
-        }
-        for own in covered.chunk_by(|one, other| one.account == other.account) {
-            let (account, relief) = (own[0].account, Money::sum(own.iter().map(|it| it.margin))?);
+        for (account, due) in self.expiring_margins()? {
             let Some(purse) = self.purse_of(account.fcm) else { continue };
-            // Accounts never offset each other, and an offshore investor's margin is not due in TWD.
-            let is_offshore = self.holder(account).is_some_and(|it| it.identity.is_offshore());
-            let needed = self.account_margin(account, purse.currency).filter(|_| !is_offshore);
+            standings.entry(purse).or_default().expiring_margin.add(due.clearing)?;
+        }
+        for call in &covered {
+            let Some(purse) = self.purse_of(call.account.fcm) else { continue };
+            // G17 takes the strategy method's figure off portfolio margin too.
             let standing = standings.entry(purse).or_default();
-            standing.covered_relief.add(relief)?;
-            standing.covered_portfolio_relief.add(relief.min(needed.unwrap_or_default()))?;
+            standing.covered_relief.add(call.margin)?;
+            standing.covered_portfolio_relief.add(call.margin)?;
         }
         for &Usage { member, currency, used, .. } in &usage {
             standings.entry(Purse { member, currency }).or_default().collateral.add(used)?;
@@ -65,6 +46,7 @@ impl Books {
         let booked = self.ledgers.iter().map(|(purse, ledger)| (*purse, Standing::of(ledger)));
         let is_new = !booked.filter(|(_, it)| *it != Standing::default()).eq(standings.clone());
         facts.extend((covered != before).then_some(Fact::CoveredCalls(covered)));
+        facts.extend((spare != own.spare).then_some(Fact::SpareShares(spare)));
         facts.extend((usage != own.usage).then_some(Fact::Usage(usage)));
         facts.extend(is_new.then_some(Fact::Standings(standings)));
         Ok((!facts.is_empty()).then(|| Fact::event(facts)))
@@ -90,10 +72,34 @@ impl Books {
         Ok(by(Method::Strategy)?.min(by(Method::Portfolio)?))
     }
 
+    /// What each covered-call balance has to spare with that cover. Between valuations the figure
+    /// stands, unless the cover itself has changed.
+    fn spare_after(
+        &self,
+        covered: &[CoveredCall],
+        after_valuing: bool,
+    ) -> BTreeMap<Holding, Quantity> {
+        let (own, mut covering) = (&self.delivery, BTreeMap::<_, [Quantity; 2]>::new());
+        own.covered
+            .values()
+            .for_each(|it| covering.entry(it.holding()).or_default()[0] += it.shares);
+        covered.iter().for_each(|it| covering.entry(it.holding()).or_default()[1] += it.shares);
+        let balances = own.balances.iter().filter(|(it, _)| it.custody == Custody::CoveredCall);
+        let spare = balances.filter_map(|(holding, balance)| {
+            let [before, now] = covering.get(holding).copied().unwrap_or_default();
+            let spare = match after_valuing || before != now {
+                true => balance.held().above(now),
+                false => *own.spare.get(holding)?,
+            };
+            Some((*holding, spare))
+        });
+        spare.collect()
+    }
+
     /// By account and series.
     fn cover_calls(&self, after_valuing: bool) -> Result<Vec<CoveredCall>, Overflow> {
         let (mut quotes, owed, mut covered) =
-            (Quotes::at_any_price(self), self.owed_for_calls(), Vec::new());
+            (Quotes::at_any_price(self), self.delivery.claims(), Vec::new());
         for (holding, balance) in &self.delivery.balances {
             let account =
                 holding.owner.account().filter(|_| holding.custody == Custody::CoveredCall);
@@ -103,8 +109,7 @@ impl Books {
                 false => self.covered_before(account, security)?,
             };
             calls.sort_by_key(|it| Reverse(it.lot_margin));
-            let mut spare =
-                balance.held().above(owed.get(&(account, security)).copied().unwrap_or_default());
+            let mut spare = balance.held().above(owed.on(*holding));
             for Written { series, lots, lot_shares, lot_margin } in calls {
                 let lots = lots.min(spare.lots_of(lot_shares));
                 let (shares, margin) = (lot_shares.for_each(lots), lot_margin.for_each(lots)?);

@@ -63,8 +63,9 @@ impl Draft<'_> {
         let (credits, debits): (Vec<_>, Vec<_>) =
             self.due_today().into_iter().partition(|it| it.place.buys_stock());
         let (mut pools, mut sales) = (BTreeMap::<(Series, _), Quantity>::new(), Vec::new());
+        let claims = self.own.claims();
         for debit @ Obligation { place, security, .. } in debits {
-            let outcome = self.take(debit);
+            let outcome = self.take(debit, claims.of(place));
             *pools.entry((place.series, security)).or_default() += outcome.settled;
             self.settle(debit, outcome)?;
             let strike = place.series.strike.map(|strike| strike.price).unwrap_or_default();
@@ -85,7 +86,11 @@ impl Draft<'_> {
         Ok(sales)
     }
 
-    fn take(&mut self, Obligation { place, security, shares, .. }: Obligation) -> Outcome {
+    fn take(
+        &mut self,
+        Obligation { place, security, shares, .. }: Obligation,
+        deductions: [Quantity; 3],
+    ) -> Outcome {
         let [delivery, covered, collateral] =
             [Custody::Delivery, Custody::CoveredCall, Custody::Collateral]
                 .map(|custody| Holding::of(place.account, custody, security));
@@ -93,30 +98,15 @@ impl Draft<'_> {
             Side::Buy => (Flow::BroughtAsBuyer, Flow::DeliveredAsBuyer),
             Side::Sell => (Flow::BroughtAsSeller, Flow::DeliveredAsSeller),
         };
-        // What its earlier entries have used of a request or of a collection is gone.
+        // What its earlier entries have used of a collection is gone.
         let used =
-            |holding, flow| self.own.balances.get(&holding).map_or(Quantity::ZERO, |it| it[flow]);
-        let asked =
-            |holding, used| self.books.earmark(holding).above(used).min(self.own.held(holding));
-        let from_covered = match place.side {
-            Side::Buy => asked(covered, used(covered, delivered)),
-            Side::Sell => self.own.held(covered),
-        };
-        let pledged =
-            used(collateral, Flow::DeliveredAsBuyer) + used(collateral, Flow::DeliveredAsSeller);
+            self.own.balances.get(&delivery).map_or(Quantity::ZERO, |it| it[Flow::Collected]);
         let collection = self.own.collections.get(&(place.account, security)).copied();
-        let outside = collection
-            .map_or(Quantity::ZERO, |it| it.quantity.above(used(delivery, Flow::Collected)));
+        let outside = collection.map_or(Quantity::ZERO, |it| it.quantity.above(used));
 
-        let mut lacking = shares;
-        let [own, covering, pledged, collected] =
-            [self.own.held(delivery), from_covered, asked(collateral, pledged), outside].map(
-                |there| {
-                    let taken = there.min(lacking);
-                    lacking -= taken;
-                    taken
-                },
-            );
+        let [own, covering, pledged] = deductions;
+        let due = shares - own - covering - pledged;
+        let (collected, lacking) = (outside.min(due), due.above(outside));
         self.post(covered, delivered, covering);
         self.post(collateral, delivered, pledged);
         self.post(delivery, brought, covering + pledged);
@@ -128,7 +118,7 @@ impl Draft<'_> {
         let reason = collection.and_then(|it| it.reason).unwrap_or(TOO_FEW_SHARES);
         Outcome {
             settled: shares - lacking,
-            deductions: [own, covering, pledged],
+            deductions,
             transferred: collected,
             reason: (!lacking.is_zero()).then_some(reason),
         }

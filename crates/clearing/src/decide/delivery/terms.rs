@@ -1,11 +1,12 @@
 //! Taking securities, their prices, and what products deliver.
 
 use twclear_market::{
-    Class, Currency, Kind, Money, OutsideAccount, Price, Quantity, Rate, SecurityId,
+    Class, Currency, Kind, Money, OutsideAccount, Price, Product, Quantity, Rate, SecurityId,
 };
 
 use super::super::{Fault, Seen};
 use super::Draft;
+use super::assignment::FACE_A_POINT;
 use crate::delivery::{
     Deliverable, DeliveryCause as Why, DeliveryTerms, Fact, Security, SecurityKind,
 };
@@ -15,9 +16,11 @@ pub(super) fn check_fraction(field: Field, rate: Rate) -> Result<(), Fault> {
     field.require((Rate::ZERO..=Rate::ONE).contains(&rate), rate, Why::NoFraction.into())
 }
 
-fn check_amount(field: Field, amount: Money) -> Result<(), Fault> {
+/// An amount for one lot of bonds cannot pass the lot's face value.
+fn check_amount(field: Field, amount: Money, product: &Product) -> Result<(), Fault> {
     field.require(amount >= Money::ZERO, amount, Why::Negative.into())?;
-    field.require(amount <= Money::WIRE_MAX, amount, Cause::TooLarge)
+    let face_value = Money::ONE.times(i64::from(product.multiplier) * FACE_A_POINT);
+    field.require(face_value.is_ok_and(|most| amount <= most), amount, Cause::TooLarge)
 }
 
 impl Draft<'_> {
@@ -102,7 +105,7 @@ impl Draft<'_> {
             let is_stock = self.books.listed(Field::Security, id)?.kind == SecurityKind::Stock;
             Field::Security.require(is_stock, id, Why::NoStock.into())?;
         }
-        check_amount(Field::TransferFee, transfer_fee)?;
+        check_amount(Field::TransferFee, transfer_fee, product)?;
         require(!self.books.is_being_delivered(product), Why::BeingDelivered)
     }
 
@@ -134,11 +137,11 @@ impl Draft<'_> {
             )?;
             Field::Factor.require(factor > Rate::ZERO, factor, Cause::NotPositive)?;
             Field::Factor.require(
-                factor.scaled() < 100 * Rate::ONE.scaled(),
+                factor.scaled() < 10 * Rate::ONE.scaled(),
                 factor,
                 Cause::TooLarge,
             )?;
-            check_amount(Field::Accrued, accrued)?;
+            check_amount(Field::Accrued, accrued, product)?;
             draft.record(Fact::Deliverable(row));
             Ok(())
         })
@@ -167,7 +170,7 @@ impl Draft<'_> {
 
 impl crate::Books {
     /// Whether a list or an application in hand was made under the product's present terms.
-    pub(in crate::decide) fn is_being_delivered(&self, product: &twclear_market::Product) -> bool {
+    pub(in crate::decide) fn is_being_delivered(&self, product: &Product) -> bool {
         let own = &self.delivery;
         let series =
             own.amendments.keys().map(|it| it.1).chain(own.applications.keys().map(|it| it.series));

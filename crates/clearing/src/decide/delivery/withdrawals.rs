@@ -1,13 +1,13 @@
 //! Asking for securities back, or to deliver them: 0409, 0428, 0432, 0804, 0806 and 0810.
 
-use twclear_market::{OutsideAccount, Quantity};
+use twclear_market::{OutsideAccount, Quantity, Series};
 use twclear_messages::ReplyCode;
 
 use crate::codes::{self, require};
 use crate::delivery::{
-    AccountKind, Custody, Cutoff, Fact, Flow, Holding, Outgoing, Owner, Passage, Purpose,
+    AccountKind, Custody, Cutoff, Fact, Flow, Holding, Outgoing, Owner, Passage, Purpose, Style,
 };
-use crate::{Books, Event};
+use crate::{Books, Event, SeriesFilter};
 
 /// A request to send securities out, whose sender has the right to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,21 +77,32 @@ impl Books {
         } else if quantity != held {
             require(quantity.is_multiple_of(Quantity::BOARD_LOT), codes::NO_BOARD_LOTS)?;
         }
-        let Some(account) =
-            holding.owner.account().filter(|_| holding.custody == Custody::CoveredCall)
-        else {
-            return Ok(());
+        let covering = self.delivery.covered.values().filter(|it| it.holding() == holding);
+        let kept = match holding.custody {
+            Custody::Delivery => self.listed_for_puts(holding),
+            Custody::CoveredCall => covering.map(|it| it.shares).sum(),
+            _ => return Ok(()),
         };
-        let covering = self
-            .delivery
-            .covered
-            .values()
-            .filter(|it| (it.account, it.security) == (account, holding.security));
-        let owed = self.owed_for_calls().remove(&(account, holding.security)).unwrap_or_default();
-        require(
-            quantity <= held - owed - covering.map(|it| it.shares).sum(),
-            codes::WITHDRAWAL_NOT_ADDED,
-        )
+        // Only the balance that is not under exercise (未履約) may leave.
+        let owed = self.delivery.claims().on(holding);
+        require(quantity <= held - owed - kept, codes::WITHDRAWAL_NOT_ADDED)
+    }
+
+    /// The shares that the owner is to deliver for its puts on an exercise list that has not been
+    /// assigned yet.
+    fn listed_for_puts(&self, Holding { owner, security, .. }: Holding) -> Quantity {
+        let shares = |(account, series @ Series { contract, .. }, position)| {
+            let is_listed = self.style_of(contract) == Some(Style::DeliveredStock)
+                && self.has_exercise_list(contract)
+                && !self.is_assigned(contract);
+            let entry = is_listed.then(|| self.proposed(account, series, position))??;
+            let (stock, lot_shares) = self.shares_of(self.products.get(contract.product)?)?;
+            (stock == security && !entry.place.buys_stock())
+                .then(|| lot_shares.for_each(entry.lots))
+        };
+        let positions =
+            |number| self.account_positions(owner.fcm, number..=number, SeriesFilter::default());
+        owner.number.into_iter().flat_map(positions).filter_map(shares).sum()
     }
 
     /// Gives the balance, if it is at least that much.

@@ -89,6 +89,7 @@ pub(super) fn change_account(
         "3" => List::Puts,
         "4" => {
             let product = call.product_filter(product)?.ok_or(codes::BAD_SERIES)?;
+            require(right.is_blank() && month.is_blank() && strike.is_blank(), codes::BAD_SERIES)?;
             let event = books.redirect_bonds(
                 (account, product),
                 lots()?,

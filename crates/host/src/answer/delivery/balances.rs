@@ -62,7 +62,7 @@ impl Call<'_> {
             requested_deduction: self.books.earmark(holding).count(),
             covering_shares: covering.count(),
             covered_margin: dollars(Money::sum(calls.iter().map(|it| it.margin))?),
-            spare_shares: moved.held().above(covering).count(),
+            spare_shares: self.books.spare_shares(holding).count(),
         })
     }
 }

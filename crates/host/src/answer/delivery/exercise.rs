@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use twclear_clearing::codes::{self, require};
 use twclear_clearing::delivery::{Entry, Style};
 use twclear_clearing::{Books, Pick, Reach, SeriesFilter};
-use twclear_market::{Contract, FcmId, MemberId, Quantity, Series};
+use twclear_market::{Contract, FcmId, MemberId, Series};
 use twclear_messages::exercise::*;
 use twclear_messages::pieces;
 use twclear_messages::{ReplyCode, codes as wire};
@@ -21,14 +21,36 @@ struct Asked<'a> {
     firms: Firms,
     filter: SeriesFilter,
     style: Style,
+    /// Whether yesterday's lists count too, until they are delivered.
+    with_earlier: bool,
 }
 
+/// The most lots that a total can show.
+const LOTS_MAX: i64 = 99_999;
+
+/// 實際撥轉張數. D32 and D38 show a list on its own day only, and shares move on the next.
+const NONE_MOVED: i64 = 0;
+
 /// One firm's entries in one series, added up.
-#[derive(Default)]
 struct Total {
     lots: i64,
     others: i64,
-    board_lots: i64,
+}
+
+/// By firm and series. A total that its field could not show goes on in another row.
+fn totals(entries: &[(MemberId, Entry)]) -> impl Iterator<Item = ((FcmId, Series), Total)> {
+    let mut totals = BTreeMap::<_, Vec<Total>>::new();
+    for (_, entry) in entries {
+        let (lots, others) = (i64::from(entry.lots), i64::from(entry.held.above(entry.lots)));
+        let rows = totals.entry((entry.place.account.fcm, entry.place.series)).or_default();
+        match rows.last_mut().filter(|it| (it.lots + lots).max(it.others + others) <= LOTS_MAX) {
+            Some(total) => {
+                *total = Total { lots: total.lots + lots, others: total.others + others }
+            }
+            None => rows.push(Total { lots, others }),
+        }
+    }
+    totals.into_iter().flat_map(|(key, rows)| rows.into_iter().map(move |total| (key, total)))
 }
 
 impl Asked<'_> {
@@ -37,8 +59,16 @@ impl Asked<'_> {
             [Pick::All, Pick::Only(it.product)].contains(&self.filter.product)
                 && [Pick::All, Pick::Only(it.month)].contains(&self.filter.month)
         };
-        let own = self.books.expiring_options().filter(|(_, style)| *style == self.style);
-        own.map(|(contract, _)| contract).filter(is_asked)
+        self.books
+            .expiring_options()
+            .map(|(contract, _)| contract)
+            .filter(is_asked)
+            .filter(|it| self.is_shown(*it))
+    }
+
+    fn is_shown(&self, contract: Contract) -> bool {
+        self.books.style_of(contract) == Some(self.style)
+            && (self.with_earlier || !self.books.was_assigned_earlier(contract))
     }
 
     /// The entries of a list, which `exists` or not for each contract.
@@ -51,26 +81,10 @@ impl Asked<'_> {
         let mut entries = Vec::new();
         for (member, fcm) in self.firms.iter() {
             let own = list(self.books, fcm, self.filter).into_iter();
-            let own =
-                own.filter(|it| self.books.style_of(it.place.series.contract) == Some(self.style));
+            let own = own.filter(|it| self.is_shown(it.place.series.contract));
             entries.extend(own.map(|entry| (member, entry)));
         }
         require(!entries.is_empty(), codes::NOTHING_LISTED).map(|()| entries)
-    }
-
-    fn totals(&self, entries: &[(MemberId, Entry)]) -> BTreeMap<(FcmId, Series), Total> {
-        let mut totals = BTreeMap::<_, Total>::new();
-        for (_, entry) in entries {
-            let total = totals.entry((entry.place.account.fcm, entry.place.series)).or_default();
-            total.lots += i64::from(entry.lots);
-            total.others += i64::from(entry.held.above(entry.lots));
-            total.board_lots += self.board_lots(entry);
-        }
-        totals
-    }
-
-    fn board_lots(&self, entry: &Entry) -> i64 {
-        self.books.shares_moved(entry).lots_of(Quantity::BOARD_LOT).into()
     }
 
     fn has_closed(&self) -> bool {
@@ -109,7 +123,7 @@ impl Call<'_> {
         } else {
             require(self.style(filter)? == Style::Index, codes::NO_INDEX_OPTION)?;
         }
-        Ok(Asked { books, firms, filter, style: Style::Index })
+        Ok(Asked { books, firms, filter, style: Style::Index, with_earlier: false })
     }
 
     fn lists(&self, firms: Firms, asked: OptionFilter) -> Result<Asked<'_>, ReplyCode> {
@@ -128,6 +142,7 @@ impl Call<'_> {
             firms,
             filter,
             style: style.map_or_else(|| self.style(filter), Ok)?,
+            with_earlier: false,
         })
     }
 
@@ -182,13 +197,11 @@ pub(super) fn exercises(call: &Call<'_>, request: ExercisesRequest) -> Handled<E
     let (entries, mut data) =
         (asked.entries(Books::exercises, Books::has_exercise_list)?, Exercises::default());
     if wants_totals {
-        data.totals.extend(asked.totals(&entries).into_iter().map(|((fcm, series), total)| {
-            ExerciseTotal {
-                fcm: wire(fcm),
-                series: wire_series(books, series),
-                exercised_lots: total.lots,
-                transferred_board_lots: total.board_lots,
-            }
+        data.totals.extend(totals(&entries).map(|((fcm, series), total)| ExerciseTotal {
+            fcm: wire(fcm),
+            series: wire_series(books, series),
+            exercised_lots: total.lots,
+            transferred_board_lots: NONE_MOVED,
         }));
     } else {
         data.details.extend(entries.iter().map(|(member, entry)| Exercise {
@@ -196,7 +209,7 @@ pub(super) fn exercises(call: &Call<'_>, request: ExercisesRequest) -> Handled<E
             series: wire_series(books, entry.place.series),
             exercised_lots: entry.lots.into(),
             depository: wire_depository(books.depository_of(entry)),
-            transferred_board_lots: asked.board_lots(entry),
+            transferred_board_lots: NONE_MOVED,
         }));
     }
     Ok(asked.showing(data))
@@ -211,14 +224,12 @@ pub(super) fn assignments(
     let (entries, mut data) =
         (asked.entries(Books::assignments, Books::is_assigned)?, Assignments::default());
     if wants_totals {
-        data.totals.extend(asked.totals(&entries).into_iter().map(|((fcm, series), total)| {
-            AssignmentTotal {
-                fcm: wire(fcm),
-                series: wire_series(books, series),
-                assigned_lots: total.lots,
-                unassigned_lots: total.others,
-                transferred_board_lots: total.board_lots,
-            }
+        data.totals.extend(totals(&entries).map(|((fcm, series), total)| AssignmentTotal {
+            fcm: wire(fcm),
+            series: wire_series(books, series),
+            assigned_lots: total.lots,
+            unassigned_lots: total.others,
+            transferred_board_lots: NONE_MOVED,
         }));
     } else {
         data.details.extend(entries.iter().map(|(member, entry)| Assignment {
@@ -227,7 +238,7 @@ pub(super) fn assignments(
             assigned_lots: entry.lots.into(),
             unassigned_lots: entry.held.above(entry.lots).into(),
             depository: wire_depository(books.depository_of(entry)),
-            transferred_board_lots: asked.board_lots(entry),
+            transferred_board_lots: NONE_MOVED,
         }));
     }
     Ok(asked.showing(data))
@@ -238,6 +249,7 @@ pub(super) fn reference(
     request: ExerciseReferenceRequest,
 ) -> Handled<ExerciseReferenceRequest> {
     let asked = call.lists(call.one_firm(request.member, request.fcm)?, request.series)?;
+    let asked = Asked { with_earlier: true, ..asked };
     require(asked.style == Style::DeliveredStock, codes::NO_STOCK_OPTION)?;
     let (books, wants_totals) =
         (call.books, wants_totals(request.query_kind, &["1", "2", "3", "4"])?);
@@ -254,13 +266,11 @@ pub(super) fn reference(
         (asked.entries(list, Books::has_exercise_list)?, ExerciseReference::default());
     let side = entries.first().map(|(_, entry)| wire_side(entry.place.side)).unwrap_or_default();
     if wants_totals {
-        data.totals.extend(asked.totals(&entries).into_iter().map(|((fcm, series), total)| {
-            ReferenceTotal {
-                fcm: wire(fcm),
-                series: wire_series(books, series),
-                side,
-                exercised_lots: total.lots,
-            }
+        data.totals.extend(totals(&entries).map(|((fcm, series), total)| ReferenceTotal {
+            fcm: wire(fcm),
+            series: wire_series(books, series),
+            side,
+            exercised_lots: total.lots,
         }));
     } else {
         data.details.extend(entries.iter().map(|(member, entry)| ReferenceEntry {

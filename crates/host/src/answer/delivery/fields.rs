@@ -138,9 +138,14 @@ impl Call<'_> {
         data: Data,
         member: MemberId,
     ) -> Done<Data> {
-        let cutoff =
-            if custody == Custody::Physicals { Cutoff::Physicals } else { Cutoff::Custody };
-        self.showing_after(cutoff, 7, data, member)
+        if custody == Custody::Physicals {
+            return Done::showing(
+                data,
+                if self.books.physicals_are_open() { 0 } else { 7 },
+                member,
+            );
+        }
+        self.showing_after(Cutoff::Custody, 7, data, member)
     }
 }
 

@@ -99,6 +99,7 @@ impl Call<'_> {
         let (shown, unshown) = it.deductions.split_at(form.deductions);
         let [shown, unshown]: [Quantity; 2] =
             [shown, unshown].map(|part| part.iter().copied().sum());
+        let unshown = if it.awaits_delivery { Quantity::ZERO } else { unshown };
         let outside = wire_depository(it.depository);
         Row {
             transfer_kind: wire(letter),
