@@ -37,7 +37,6 @@ impl Market {
         self.deposit(seller, &[(Custody::CoveredCall, 7_000), (Custody::Collateral, 1_000)]);
         self.act(Action::NextDay);
 
-        self.deposit(seller, &[(Custody::Physicals, 2_000)]);
         let sides = (1..).zip([future, bond, calls, puts, covered]).flat_map(|(id, series)| {
             [(Side::Sell, seller), (Side::Buy, buyer)].map(|(side, account)| Trade {
                 id: parse(&format!("D{id}")),
@@ -56,6 +55,7 @@ impl Market {
             .map(|it| Priced { of: PriceOf::Final(it.contract), price: parse("21.5731") });
         let finals = [finals[0], finals[1], Priced { price: parse("221.5731"), ..finals[2] }];
         self.must(Command::SetPrices(finals.into()));
+        self.deposit(seller, &[(Custody::Physicals, 2_000)]);
         self.price_options(covered);
         self.must(Command::Step(Step::SettleSecondRound));
         check(self);
