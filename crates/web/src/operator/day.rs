@@ -172,15 +172,14 @@ pub(super) fn confirmation(
             format!("將以最新價格重新計算 {day} 的損益及保證金，並向不足的會員發出追繳通告。"),
         ),
         Step::Postpone(_) => visit.say(
-            format!("This makes {day} a holiday, and clears its trades on the next open day. It cannot be undone."),
-            format!("將 {day} 改為休市日，其成交併入次一營業日結算。執行後無法復原。"),
+            format!("This makes {day} a holiday, and clears its trades on the next open day. Only `host undo` takes it back."),
+            format!("將 {day} 改為休市日，其成交併入次一營業日結算。執行後僅能以 `host undo` 復原。"),
         ),
         _ => visit.say(
             format!(
-                "This runs the step for {day}, after any earlier one that is due. It cannot \
-                     be undone."
+                "This runs the step for {day}, after any earlier one that is due. Only `host undo` takes it back."
             ),
-            format!("將執行 {day} 的這項作業，並先補做尚未完成的前置步驟。執行後無法復原。"),
+            format!("將執行 {day} 的這項作業，並先補做尚未完成的前置步驟。執行後僅能以 `host undo` 復原。"),
         ),
     };
     page.html(parts::note(Tone::Warn, &words));
