@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use twclear_clearing::{BookedTrade, Books, Event, Notice, Payment, PriceOf, Priced, Purse};
+use twclear_clearing::{
+    BookedTrade, Books, ContractAdjustment, Event, Notice, Payment, PriceOf, Priced, Purse,
+};
 use twclear_language::tr;
 use twclear_market::{Contract, Round, Series, Side};
 
@@ -53,6 +55,7 @@ pub(crate) fn of(books: &Books, events: &[Event]) -> Vec<String> {
                     voided.prices().iter().map(|of: &PriceOf| tr!("take out {of}", "註銷{of}")),
                 );
             }
+            Event::AdjustmentsAnnounced(all) => lines.extend(all.iter().map(adjust)),
             Event::FirstRoundClosed => {
                 lines.push(tr!("close trading in the first round", "第一盤商品收盤"))
             }
@@ -79,6 +82,15 @@ fn lots_by_series<'a>(trades: impl Iterator<Item = &'a BookedTrade>) -> BTreeMap
             i64::from(trade.lots);
     }
     sums
+}
+
+fn adjust(it: &ContractAdjustment) -> String {
+    let ContractAdjustment { effective, product, cash, new_shares, .. } = it;
+    let rights = it.rights.unwrap_or_default();
+    tr!(
+        "adjust {product} on {effective}: cash {cash}, new shares {new_shares}, rights {rights}",
+        "於 {effective} 調整 {product}：每股現金 {cash}、每股配股 {new_shares}、現金增資相當價值 {rights}"
+    )
 }
 
 fn cash(Payment { movement, .. }: &Payment) -> String {

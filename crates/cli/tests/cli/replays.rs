@@ -129,4 +129,9 @@ fn three_real_days_replay_across_a_monthly_expiry() {
         site.ok("host verify H");
         site.ok("host step H next-day");
     }
+    let books = twclear_host::House::open(&site.path("H")).unwrap().books().unwrap().clone();
+    let open = books.market_positions().unwrap().into_keys().map(|series| series.to_string());
+    let november: Vec<_> =
+        open.filter(|it| it.ends_with("202411") && !it.starts_with("FIMTX4")).collect();
+    assert_eq!(november, [""; 0]);
 }

@@ -94,3 +94,60 @@ fn a_restored_host_with_compressed_entries_carries_on() {
     site.ok("host step host next-day");
     assert_has(&site.run("host verify host").assert_ok().err, "2025-06-17: trading is open");
 }
+
+#[test]
+fn a_host_with_its_user_s_terms_gains_the_new_products_and_keeps_those() {
+    let site = Site::new();
+    copy("format-4", &site, "host");
+    let said = site.run("host step host close-trading-1").assert_ok().err;
+    assert_has(&said, "FIUD is now built in with other terms");
+    let mut rows = site.rows("host export host products");
+    let codes = ["TX", "GDF", "RHF", "TGF", "UDF", "ZEF", "QFF", "XJF"];
+    rows.retain(|row| codes.contains(&row["product"].as_str()) && row["effective_date"].is_empty());
+    let mut terms = cells(&rows, "product wire_code fee fee_currency round expiry");
+    terms.sort();
+    assert_eq!(
+        terms,
+        [
+            "GDF FIGD 0.5 USD 2 third-last-day",
+            "QFF FIQFF 0 TWD 1 third-wednesday",
+            "RHF FIRH 9.6 TWD 2 third-wednesday",
+            "TGF FITG 4 TWD 1 third-last-day",
+            "TX FITX 7 TWD 1 third-wednesday",
+            "UDF FIUD 9 TWD 1 third-wednesday",
+            "XJF FIXJ 3.2 TWD 2 near-third-wednesday",
+            "ZEF FIZEF 3.2 TWD 1 third-wednesday",
+        ]
+    );
+
+    // UDF is held, and its rule can be mended: it no longer expires on Wednesday the 18th.
+    site.write("rule.csv", "product,expiry\nUDF,third-friday\n");
+    site.ok("host import host products rule.csv");
+    site.write("prices.csv", "product,month,price\nUDF,202506,42000\nCDF,202507,1020\n");
+    for _ in 16..=18 {
+        site.ok("host import host prices prices.csv");
+        site.ok("host step host next-day");
+    }
+    assert_has(&site.run("host verify host").assert_ok().err, "2025-06-19: trading is open");
+}
+
+#[test]
+fn a_host_with_adjustments_voids_and_an_undo_carries_on() {
+    let site = Site::new();
+    copy("format-5", &site, "host");
+    assert_has(&site.run("host verify host").assert_ok().err, "2025-12-08: positions are settled");
+    let positions = site.rows("host export host positions");
+    assert_eq!(cells(&positions, "product previous_long")[..3], ["CDA 1", "FICD1 2", "TEO 12"]);
+    assert_has(&site.ok("host undo host --dry-run"), "`step settle-2`");
+
+    site.ok("host step host next-day");
+    site.write(
+        "prices.csv",
+        "product,month,right,strike,price\nCD1,202601,,,100\nTEO,,,,1600\nTEO,202601,C,1600,10\n",
+    );
+    site.ok("host import host prices prices.csv");
+    // 3 x 2,040.
+    let said = site.run("host step host next-day").assert_ok().err;
+    assert_has(&said, "FICD1 is adjusted: each long lot carried in gains 6120");
+    site.ok("host verify host");
+}

@@ -47,10 +47,15 @@ pub(super) fn supply(
         }
         rates.extend(missing_rate(books, product, underlying).map(|rate| (rate.to, rate)));
         kept.extend(idle.iter().map(|quoted| PriceOf::Series(quoted.series)));
+        let trading: BTreeSet<_> = own.iter().map(|(series, _)| series.contract).collect();
         let traded = own.into_iter().map(|(series, close)| (series, close.price));
         for (series, price) in traded.chain(idle.iter().map(|it| (it.series, it.quote.price))) {
             prices.insert(PriceOf::Series(series), price);
-            if books.expires_today(product, series.contract) {
+            // Where the final price decides, a contract has ended once it is due and trades no more.
+            let ending = product.ending(series.contract, books.calendar());
+            let has_stopped = ending.is_some_and(|it| it.settlement <= books.day())
+                && !trading.contains(&series.contract);
+            if has_stopped || books.expires_today(product, series.contract) {
                 prices.insert(
                     PriceOf::Final(series.contract),
                     series.strike.map_or(price, |_| underlying),
