@@ -1,14 +1,16 @@
 //! Zip files, of which a workbook is one.
 
-use std::io::{self, Read};
+use std::io::{self, Read, SeekFrom};
 
+use twclear_language::{text, tr};
 use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::encoding::Encoding;
-use super::input::{Capped, Seekable};
+use super::input::{self, Capped, Seekable};
+use super::limits;
 use super::walk::{Miss, Outcome, Reason, Walk};
-use super::{limits, workbook_xml};
+use super::workbook_xml::Census;
 
 type Archive<'a> = ZipArchive<&'a mut dyn Seekable>;
 
@@ -21,34 +23,49 @@ pub(super) struct Member {
 impl Walk<'_, '_> {
     pub(super) fn archive(&mut self, name: &str, file: &mut dyn Seekable) -> Outcome {
         let broken = |cause: String| Miss::broken(name, cause);
+        if self.zip_level == 0 {
+            self.zipped_bytes = size_of_file(file).map_err(broken)?;
+        }
         let mut archive: Archive<'_> = ZipArchive::new(file).map_err(describe).map_err(broken)?;
         let members = list(&mut archive).map_err(broken)?;
         let size_bytes =
             members.iter().map(|member| member.size_bytes).fold(0, u64::saturating_add);
         self.unzipped_bytes = self.unzipped_bytes.saturating_add(size_bytes);
-        if self.unzipped_bytes > limits::UNZIPPED_BYTES {
-            return Err(broken(limits::exceeded("the unzipped size", limits::UNZIPPED_BYTES)));
-        }
+        limits::check_unzipped(self.unzipped_bytes, self.zipped_bytes).map_err(broken)?;
         let has = |wanted: &str| members.iter().any(|member| member.name == wanted);
         if has("xl/workbook.xml") {
             if size_bytes > limits::WORKBOOK_BYTES {
-                let what = "the unzipped size of the workbook";
+                let what = text!("the unzipped size of the workbook", "活頁簿解壓縮後的大小");
                 return Err(broken(limits::exceeded(what, limits::WORKBOOK_BYTES)));
             }
-            self.meter.uncounted(|| verify(&mut archive, &members)).map_err(broken)?;
-            self.workbook(name, archive.into_inner())
+            let census = self.meter.uncounted(|| verify(&mut archive, &members, size_bytes));
+            let formulas = census.map_err(broken)?.formulas();
+            self.workbook(name, archive.into_inner(), formulas)
         } else if has("[Content_Types].xml") || (has("mimetype") && has("content.xml")) {
-            let cause =
-                "this is an office document but not an .xlsx workbook; save as .xlsx or CSV";
+            let cause = tr!(
+                "this is an office document but not an .xlsx workbook; save as .xlsx or CSV",
+                "這是 Office 文件，但不是 .xlsx 活頁簿；請另存為 .xlsx 或 CSV"
+            );
             Err(Miss::new(Reason::Unrelated, name, cause))
         } else {
+            // A line takes at least a byte.
+            if self.unzipped_bytes > limits::ROWS {
+                let count =
+                    |it| open(&mut archive, it).map_or(0, |mut it| input::count_lines(&mut it));
+                let lines: u64 = self.meter.uncounted(|| members.iter().map(count).sum());
+                self.expect_lines(name, lines)?;
+            }
             self.members(name, &mut archive, &members)
         }
     }
 
     fn members(&mut self, name: &str, archive: &mut Archive<'_>, members: &[Member]) -> Outcome {
         if self.zip_level == limits::ZIP_LEVELS {
-            let cause = format!("zip files are nested more than {} deep", limits::ZIP_LEVELS);
+            let cause = tr!(
+                "zip files are nested more than {} deep",
+                "zip 檔層層相包，超過 {} 層",
+                limits::ZIP_LEVELS
+            );
             return Err(Miss::broken(name, cause));
         }
         self.zip_level += 1;
@@ -70,13 +87,24 @@ impl Walk<'_, '_> {
     }
 }
 
+pub(super) fn size_of_file(file: &mut dyn Seekable) -> Result<u64, String> {
+    file.seek(SeekFrom::End(0)).map_err(|error| error.to_string())
+}
+
 pub(super) fn list(archive: &mut Archive<'_>) -> Result<Vec<Member>, String> {
     if archive.len() > limits::ZIP_MEMBERS {
-        return Err(format!("the zip file has over {} members", limits::ZIP_MEMBERS));
+        return Err(tr!(
+            "the zip file has over {} members",
+            "zip 檔內超過 {} 個檔案",
+            limits::ZIP_MEMBERS
+        ));
     }
     // Members are looked up by name, so one of the two would be passed over.
     if archive.has_duplicate_names() {
-        return Err("two members of the zip file have the same name".to_owned());
+        return Err(tr!(
+            "two members of the zip file have the same name",
+            "zip 檔內有兩個同名的檔案"
+        ));
     }
     let indices = 0..archive.len();
     let member = |index| {
@@ -95,20 +123,28 @@ fn decode_name(bytes: &[u8]) -> String {
 /// The limits are checked against the sizes that members declare, so each is held to its word.
 pub(super) fn open(archive: &mut Archive<'_>, member: &Member) -> Result<impl Read, String> {
     let entry = archive.by_index(member.index).map_err(describe)?;
-    let cause = "a member is larger than it declares".to_owned();
+    let cause = tr!("a member is larger than it declares", "其中一個檔案大於它宣告的大小");
     Ok(Unzipping(Capped::new(entry, member.size_bytes, cause)))
 }
 
 /// The workbook library checks no sizes, and stops reading a sheet before its checksum.
-fn verify(archive: &mut Archive<'_>, members: &[Member]) -> Result<(), String> {
-    for member in members {
+fn verify(
+    archive: &mut Archive<'_>,
+    members: &[Member],
+    size_bytes: u64,
+) -> Result<Census, String> {
+    let mut census = Census::new(size_bytes);
+    let mut members: Vec<_> = members.iter().map(|it| (it.name.to_ascii_lowercase(), it)).collect();
+    // The sheets refer to the strings.
+    members.sort_by_key(|(name, _)| !name.ends_with("sharedstrings.xml"));
+    for (name, member) in members {
         let mut part = open(archive, member)?;
-        if member.name.ends_with(".xml") || member.name.ends_with(".rels") {
-            workbook_xml::check(&mut part).map_err(|error| error.to_string())?;
+        if name.ends_with(".xml") || name.ends_with(".rels") {
+            census.take(&mut part)?;
         }
         io::copy(&mut part, &mut io::sink()).map_err(|error| error.to_string())?;
     }
-    Ok(())
+    Ok(census)
 }
 
 /// Says of each error that it arose in unzipping.
@@ -123,17 +159,20 @@ impl<R: Read> Read for Unzipping<R> {
 pub(super) fn describe(error: ZipError) -> String {
     match error {
         ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => {
-            "the zip file has a password; unzip it first".to_owned()
+            tr!("the zip file has a password; unzip it first", "zip 檔設有密碼；請先解壓縮")
         }
         ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-            format!("this kind of zip file is not read ({error}); unzip it first")
+            tr!(
+                "this kind of zip file is not read ({error}); unzip it first",
+                "無法讀取這種 zip 檔（{error}）；請先解壓縮"
+            )
         }
         _ => damaged(&error),
     }
 }
 
 fn damaged(error: &dyn std::error::Error) -> String {
-    format!("the zip file is damaged or cut short ({error})")
+    tr!("the zip file is damaged or cut short ({error})", "zip 檔已損毀或不完整（{error}）")
 }
 
 /// Folders, and what Finder, Explorer and Excel leave beside a file.

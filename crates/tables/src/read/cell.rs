@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use jiff::civil::{Date, Time};
+use twclear_language::tr;
 
 use super::date;
 use super::number::{self, NumberError};
+use super::percent::Percent;
 use super::problem::{Place, Problem};
 use super::record::{Kind, Record};
 use super::table::Heading;
@@ -66,7 +68,7 @@ impl<'a> Cell<'a> {
     pub fn as_str(self) -> &'a str {
         match self.kind {
             Kind::Delimited | Kind::Semicolon => unguard(self.written),
-            Kind::Exact | Kind::Rounded | Kind::Error => self.written,
+            _ => self.written,
         }
     }
 
@@ -89,10 +91,13 @@ impl<'a> Cell<'a> {
     pub fn text(self) -> Result<&'a str, Problem> {
         let text = self.value()?;
         if text.contains(char::REPLACEMENT_CHARACTER) {
-            return Err(self.problem("a character was lost when the file was converted"));
+            return Err(self.problem(tr!(
+                "a character was lost when the file was converted",
+                "檔案轉換編碼時遺失了字元"
+            )));
         }
         if text.contains(|mark: char| mark.is_control() && !matches!(mark, '\t' | '\n' | '\r')) {
-            return Err(self.problem("this holds a control character"));
+            return Err(self.problem(tr!("this holds a control character", "內含控制字元")));
         }
         Ok(text)
     }
@@ -116,7 +121,10 @@ impl<'a> Cell<'a> {
         if !code.bytes().all(|byte| byte.is_ascii_graphic())
             && self.text()?.contains(char::is_control)
         {
-            return Err(self.problem("a code cannot hold a tab or a line break"));
+            return Err(self.problem(tr!(
+                "a code cannot hold a tab or a line break",
+                "代號不可含定位字元或換行"
+            )));
         }
         if number::is_shortened_code(&code) {
             return Err(self.problem(NumberError::Shortened));
@@ -128,17 +136,20 @@ impl<'a> Cell<'a> {
     pub fn digits(self, width: usize) -> Result<Cow<'a, str>, Problem> {
         let digits = self.code_keeping_case()?;
         if !is_digits(&digits) {
-            return Err(self.problem("only digits are allowed here"));
+            return Err(self.problem(tr!("only digits are allowed here", "此處只能填數字")));
         }
         match width.checked_sub(digits.len()) {
-            None => Err(self.problem(format_args!("this has more than {width} digits"))),
+            None => {
+                Err(self.problem(tr!("this has more than {width} digits", "超過 {width} 位數")))
+            }
             Some(0) => Ok(digits),
             Some(missing) => Ok(Cow::Owned("0".repeat(missing) + &digits)),
         }
     }
 
     /// A number times 10<sup>scale</sup>: at a scale of 2, `1,234.5` is 123450. A number that does
-    /// not fit exactly is a problem, and is never rounded.
+    /// not fit exactly is a problem, and is never rounded. So is a sheet's percentage, since 1.5%
+    /// could stand for 1.5 or for 0.015; [`Cell::as_str`] gives it as `1.5%`.
     pub fn decimal(self, scale: u32) -> Result<i64, Problem> {
         if self.kind == Kind::Delimited
             && let Some(number) = number::plain(self.written, scale)
@@ -146,6 +157,13 @@ impl<'a> Cell<'a> {
             return Ok(number);
         }
         let text = self.narrowed()?;
+        if let Kind::Percent(percent) = self.kind {
+            let number = match percent {
+                Percent::Scaled => Err(NumberError::Percentage),
+                Percent::Suffixed => number::scaled(text.trim_end_matches('%'), scale, false),
+            };
+            return number.map_err(|cause| self.problem(cause));
+        }
         if self.kind == Kind::Semicolon && number::has_doubtful_point(&text, scale) {
             return Err(self.problem(NumberError::AmbiguousPoint));
         }
@@ -176,9 +194,12 @@ impl<'a> Cell<'a> {
     fn value(self) -> Result<&'a str, Problem> {
         let text = self.as_str();
         if self.is_blank() {
-            Err(self.problem("a value is needed here"))
+            Err(self.problem(tr!("a value is needed here", "此處必須填值")))
         } else if self.kind == Kind::Error || is_spreadsheet_error(text) {
-            Err(self.problem("the spreadsheet has an error here in place of a value"))
+            Err(self.problem(tr!(
+                "the spreadsheet has an error here in place of a value",
+                "試算表在此處是錯誤，而不是值"
+            )))
         } else if self.kind == Kind::Rounded {
             Err(self.problem(NumberError::Shortened))
         } else {

@@ -1,16 +1,21 @@
 //! Dates and times as they are written in Taiwan.
 
 use jiff::civil::{Date, Time};
+use twclear_language::{Text, text};
 
 use super::number::without_zero_fraction;
 use crate::text::is_digits;
 
 /// Year 1 of the Republic of China is 1912.
 const REPUBLIC_OFFSET_YEARS: i16 = 1911;
-const NOT_A_DATE: &str = "this is not a date; write it as 2018-07-16 or 107/07/16";
-const NOT_A_TIME: &str = "this is not a time of day; write it as 09:00:00";
+const NOT_A_DATE: Text = text!(
+    "this is not a date; write it as 2018-07-16 or 107/07/16",
+    "這不是日期；請寫成 2018-07-16 或 107/07/16"
+);
+const NOT_A_TIME: Text =
+    text!("this is not a time of day; write it as 09:00:00", "這不是時間；請寫成 09:00:00");
 
-type Parsed<T> = Result<T, &'static str>;
+type Parsed<T> = Result<T, Text>;
 
 pub(super) fn date(text: &str) -> Parsed<Date> {
     let (day, clock) = split_clock(text);
@@ -18,7 +23,9 @@ pub(super) fn date(text: &str) -> Parsed<Date> {
     match clock.map(|clock| time(clock.trim_end_matches('Z'))) {
         None => Ok(date),
         Some(Ok(time)) if time == Time::midnight() => Ok(date),
-        Some(Ok(_)) => Err("a date is wanted here, without a time of day"),
+        Some(Ok(_)) => {
+            Err(text!("a date is wanted here, without a time of day", "此處應為日期，不含時間"))
+        }
         Some(Err(_)) => Err(NOT_A_DATE),
     }
 }
@@ -42,22 +49,27 @@ fn calendar_day(text: &str) -> Parsed<Date> {
         return Err(NOT_A_DATE);
     }
     if year.len() <= 2 && day.len() == 4 {
-        return Err(
+        return Err(text!(
             "with the year last, day and month are ambiguous: 01/02/2024 may be 2 January \
                     or 1 February; put the year first",
-        );
+            "年份在最後時無法分辨月與日：01/02/2024 可能是 1 月 2 日或 2 月 1 日；請把年份寫在最前面"
+        ));
     }
     let year = match (year.len(), year.parse().map_err(|_| NOT_A_DATE)?) {
         (4, year @ 1900..=2199) if republic.is_none() => year,
         (1 | 2, _) if republic.is_none() => {
-            return Err("a two-digit year is ambiguous: it may be Western or of the Republic, \
-                        first or last; write it as 2018-07-16 or 107/07/16");
+            return Err(text!(
+                "a two-digit year is ambiguous: it may be Western or of the Republic, \
+                        first or last; write it as 2018-07-16 or 107/07/16",
+                "兩位數的年份無法判斷是西元或民國、在前或在後；請寫成 2018-07-16 或 107/07/16"
+            ));
         }
         (1..=3, year @ 1..=199) => year + REPUBLIC_OFFSET_YEARS,
         _ => return Err(NOT_A_DATE),
     };
     let (month, day) = small(month).zip(small(day)).ok_or(NOT_A_DATE)?;
-    Date::new(year, month, day).map_err(|_| "there is no such day in the calendar")
+    Date::new(year, month, day)
+        .map_err(|_| text!("there is no such day in the calendar", "日曆上沒有這一天"))
 }
 
 fn split_date(text: &str) -> Parsed<[&str; 3]> {
@@ -66,7 +78,10 @@ fn split_date(text: &str) -> Parsed<[&str; 3]> {
             length @ 6..=8 => {
                 Ok([&text[..length - 4], &text[length - 4..length - 2], &text[length - 2..]])
             }
-            5 => Err("this may be a spreadsheet's count of days; format the cell as a date"),
+            5 => Err(text!(
+                "this may be a spreadsheet's count of days; format the cell as a date",
+                "這可能是試算表的日期序號；請將儲存格設為日期格式"
+            )),
             _ => Err(NOT_A_DATE),
         };
     }
@@ -122,8 +137,11 @@ fn split_time(clock: &str, has_fraction: bool) -> Parsed<[&str; 3]> {
             length @ 5..=6 => {
                 Ok([&clock[..length - 4], &clock[length - 4..length - 2], &clock[length - 2..]])
             }
-            ..=4 if !has_fraction => Err("so few digits are ambiguous: 930 may be 09:30:00, or \
-                                          00:09:30 without its zeros; write the colons"),
+            ..=4 if !has_fraction => Err(text!(
+                "so few digits are ambiguous: 930 may be 09:30:00, or \
+                                          00:09:30 without its zeros; write the colons",
+                "位數太少，無法判斷：930 可能是 09:30:00，或省略了零的 00:09:30；請加上冒號"
+            )),
             _ => Err(NOT_A_TIME),
         };
     }

@@ -3,6 +3,8 @@
 //! The `csv` crate is not used here because it never refuses: a quote left open swallows the rest
 //! of the file, and `"1"2` becomes 12. It also needs the separator before it has seen the header.
 
+use twclear_language::tr;
+
 use super::limits;
 use super::lines::Lines;
 use super::record::{Fault, Kind, Record, Source};
@@ -38,7 +40,10 @@ impl<'a> Delimited<'a> {
                 end = self.cell_end(after_quote);
                 let excess = &self.line[after_quote..end];
                 if !trim(excess).is_empty() {
-                    record.damage = Some("text follows the quote that closes a cell".to_owned());
+                    record.damage = Some(tr!(
+                        "text follows the quote that closes a cell",
+                        "儲存格的結尾引號之後還有文字"
+                    ));
                     self.quoted.push_str(excess);
                 }
                 record.push(&self.quoted, kind);
@@ -79,11 +84,15 @@ impl<'a> Delimited<'a> {
     fn continue_quoted(&mut self, record: &mut Record) -> Result<(), Fault> {
         let size_bytes = record.size_bytes() + record.cell_count() + self.quoted.len();
         let cause = if size_bytes > limits::ROW_BYTES {
-            format!("{}; a quote that opens here may never be closed", limits::row_too_long())
+            tr!(
+                "{}; a quote that opens here may never be closed",
+                "{}；此處開始的引號可能沒有結束",
+                limits::row_too_long()
+            )
         } else if self.lines.next(&mut self.line, record)? {
             return Ok(());
         } else {
-            "a quote opens here and is never closed".to_owned()
+            tr!("a quote opens here and is never closed", "此處開始的引號沒有結束")
         };
         Err(Fault { line: record.line, cause })
     }

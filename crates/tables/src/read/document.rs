@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+use twclear_language::{text, tr};
 use zip::ZipArchive;
 
 use super::input::{self, Capped, Seekable};
@@ -25,14 +26,17 @@ pub fn open_document<T, E: Display>(
     let (mut file, size_bytes) = reader::open(path.as_ref()).map_err(|cause| broken(&cause))?;
     let head = input::head(&mut file).map_err(|cause| broken(&cause))?;
     if !sniff::is_zip(&head) {
-        let cause = limits::exceeded("the file", limits::FILE_BYTES);
+        let cause = limits::exceeded(limits::FILE, limits::FILE_BYTES);
         let whole = Capped::new(input::rejoin(head, &mut file), limits::FILE_BYTES, cause);
         return read_as(&name, whole, read);
     }
     if size_bytes.is_some() {
         return unzip(&name, &mut file, endings, read);
     }
-    let held = input::hold(&mut input::rejoin(head, &mut file), "a zip file in a pipe");
+    let held = input::hold(
+        &mut input::rejoin(head, &mut file),
+        text!("a zip file in a pipe", "經由管線傳入的 zip 檔"),
+    );
     unzip(&name, &mut Cursor::new(held.map_err(|cause| broken(&cause))?), endings, read)
 }
 
@@ -43,26 +47,35 @@ fn unzip<T, E: Display>(
     read: impl FnOnce(&mut dyn BufRead) -> Result<T, E>,
 ) -> Result<T, Problem> {
     let broken = |cause: String| Problem::in_file(name, cause);
+    let zipped_bytes = archive::size_of_file(file).map_err(broken)?;
     let mut zip = ZipArchive::new(file).map_err(archive::describe).map_err(broken)?;
     let mut members = archive::list(&mut zip).map_err(broken)?;
     members.retain(|member| !archive::is_litter(&member.name));
+    let has_pa2 = members.iter().any(|it| it.name.to_ascii_lowercase().ends_with(".pa2"));
     if members.len() > 1 {
         let fits = |name: String| endings.iter().any(|ending| name.ends_with(ending));
         members.retain(|member| fits(member.name.to_ascii_lowercase()));
     }
     let member = match &members[..] {
         [member] => member,
-        [] => return Err(broken(format!("the zip file has no {} file", endings.join(" or ")))),
+        [] => {
+            let endings = endings.join(&tr!(" or ", " 或 "));
+            let other = text!(", and the PA2 format is not read", "，而 PA2 格式無法讀取");
+            let other = if has_pa2 { other } else { text!("", "") };
+            return Err(broken(tr!(
+                "the zip file has no {endings} file{other}",
+                "zip 檔內沒有 {endings} 檔{other}"
+            )));
+        }
         [one, other, ..] => {
             let (one, other) = (&one.name, &other.name);
-            return Err(broken(format!(
-                "the zip file has both {one} and {other}; unzip the one meant"
+            return Err(broken(tr!(
+                "the zip file has both {one} and {other}; unzip the one meant",
+                "zip 檔內同時有 {one} 與 {other}；請解壓縮要用的那一個"
             )));
         }
     };
-    if member.size_bytes > limits::UNZIPPED_BYTES {
-        return Err(broken(limits::exceeded("the unzipped size", limits::UNZIPPED_BYTES)));
-    }
+    limits::check_unzipped(member.size_bytes, zipped_bytes).map_err(broken)?;
     let stream = archive::open(&mut zip, member).map_err(broken)?;
     read_as(&format!("{name}:{}", member.name), stream, read)
 }

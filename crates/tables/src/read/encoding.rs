@@ -2,19 +2,22 @@
 
 use std::borrow::Cow;
 
+use twclear_language::{Text, text};
 use twclear_record::cp950;
 
 use super::foreign;
 
-pub(super) const CODE_PAGE_REMARK: &str =
-    "read as code page 950 (Big5); if this looks wrong, save as UTF-8";
+pub(super) const CODE_PAGE_REMARK: Text = text!(
+    "read as code page 950 (Big5); if this looks wrong, save as UTF-8",
+    "以字碼頁 950（Big5）讀取；若顯示有誤，請另存為 UTF-8"
+);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     Utf8,
     CodePage950,
     /// One that is not read, with the words that refuse it.
-    Foreign(&'static str),
+    Foreign(Text),
 }
 
 impl Encoding {
@@ -30,18 +33,27 @@ impl Encoding {
         foreign::refusal(sample).map_or(Self::CodePage950, Self::Foreign)
     }
 
-    pub(super) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, &'static str> {
+    pub(super) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, Text> {
         match (self, str::from_utf8(bytes)) {
             (Self::Foreign(refusal), _) => Err(refusal),
             (Self::Utf8, Ok(text)) => Ok(Cow::Borrowed(text)),
-            (Self::Utf8, Err(_)) => Err("some bytes are not UTF-8, unlike the rest of the file"),
+            (Self::Utf8, Err(_)) => Err(text!(
+                "some bytes are not UTF-8, unlike the rest of the file",
+                "部分位元組不是 UTF-8，與檔案其餘部分不同"
+            )),
             // Such a line often decodes without error, to the wrong characters.
             (Self::CodePage950, Ok(text)) if text.chars().filter(is_chinese).count() >= 2 => {
-                Err("this is UTF-8, but the rest of the file is code page 950")
+                Err(text!(
+                    "this is UTF-8, but the rest of the file is code page 950",
+                    "此處是 UTF-8，但檔案其餘部分是字碼頁 950"
+                ))
             }
-            (Self::CodePage950, _) => cp950::decode(bytes).map(Cow::from).map_err(
-                |_| "the encoding is neither UTF-8 nor code page 950 (Big5); save as CSV UTF-8",
-            ),
+            (Self::CodePage950, _) => cp950::decode(bytes).map(Cow::from).map_err(|_| {
+                text!(
+                    "the encoding is neither UTF-8 nor code page 950 (Big5); save as CSV UTF-8",
+                    "編碼既非 UTF-8 也非字碼頁 950（Big5）；請另存為 CSV UTF-8"
+                )
+            }),
         }
     }
 }

@@ -7,6 +7,7 @@
 use std::collections::BTreeSet;
 
 use encoding_rs::{Encoding, GBK, SHIFT_JIS};
+use twclear_language::{Text, text};
 use twclear_record::cp950;
 
 /// Enough for hundreds of different characters.
@@ -19,7 +20,7 @@ const MARGIN_AFTER_RARE_START: usize = 2;
 struct Rival {
     encoding: &'static Encoding,
     is_common: fn(char) -> bool,
-    refusal: &'static str,
+    refusal: Text,
 }
 
 const RIVALS: [Rival; 2] = [
@@ -27,17 +28,23 @@ const RIVALS: [Rival; 2] = [
         encoding: GBK,
         // It has the traditional characters too, in no order of frequency.
         is_common: |character| is_common_in_gbk(character) || is_frequent_in_big5(character),
-        refusal: "the encoding looks like GBK, not code page 950 (Big5); save as CSV UTF-8",
+        refusal: text!(
+            "the encoding looks like GBK, not code page 950 (Big5); save as CSV UTF-8",
+            "編碼看來是 GBK，而非字碼頁 950（Big5）；請另存為 CSV UTF-8"
+        ),
     },
     Rival {
         encoding: SHIFT_JIS,
         is_common: is_common_in_shift_jis,
-        refusal: "the encoding looks like Shift JIS, not code page 950 (Big5); save as CSV UTF-8",
+        refusal: text!(
+            "the encoding looks like Shift JIS, not code page 950 (Big5); save as CSV UTF-8",
+            "編碼看來是 Shift JIS，而非字碼頁 950（Big5）；請另存為 CSV UTF-8"
+        ),
     },
 ];
 
 /// Why whole lines that are not UTF-8 should not be taken for code page 950 either.
-pub(super) fn refusal(sample: &[u8]) -> Option<&'static str> {
+pub(super) fn refusal(sample: &[u8]) -> Option<Text> {
     let lines = sample.split(|byte| matches!(byte, b'\n' | b'\r'));
     let lines: Vec<_> = lines.filter(|line| !line.is_ascii()).take(LINES_JUDGED).collect();
     let text = lines.join(&b'\n');

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
+use twclear_language::tr;
+
 use super::record::Record;
 use super::schema::Schema;
 use crate::text::{excerpt, key, unguard};
@@ -20,6 +22,8 @@ pub(super) struct Match<'a> {
     pub(super) schema: Schema<'a>,
     /// Where each column of the schema is in a row.
     pub(super) positions: Vec<Option<usize>>,
+    /// The positions of the headers that the schema says to ignore.
+    pub(super) ignored: Vec<usize>,
     pub(super) named_count: usize,
     pub(super) required_count: usize,
     missing: Vec<&'a str>,
@@ -41,10 +45,12 @@ impl<'a> Candidates<'a> {
     fn compare(&self, index: usize, keys: &[String]) -> Match<'a> {
         let schema = self.schemas[index];
         let mut positions = vec![None; schema.columns.len()];
-        let mut repeated = None;
+        let (mut repeated, mut ignored) = (None, Vec::new());
         for (position, key) in keys.iter().enumerate() {
             let Some(&column) = self.columns_by_key[index].get(key) else { continue };
-            if *positions[column].get_or_insert(position) != position {
+            if schema.columns[column].is_ignored {
+                ignored.push(position);
+            } else if *positions[column].get_or_insert(position) != position {
                 repeated.get_or_insert((column, position));
             }
         }
@@ -61,7 +67,7 @@ impl<'a> Candidates<'a> {
             }
         }
         let required_count = schema.columns.iter().filter(|column| column.is_required).count();
-        Match { index, schema, positions, named_count, required_count, missing, repeated }
+        Match { index, schema, positions, ignored, named_count, required_count, missing, repeated }
     }
 }
 
@@ -106,10 +112,15 @@ impl Match<'_> {
     pub(super) fn describe_repeat(&self, row: &Record) -> Option<String> {
         let (column, second) = self.repeated?;
         let first = self.positions[column]?;
-        let describe = |at: usize| format!("\"{}\" (cell {})", excerpt(row.get(at).0), at + 1);
+        let describe = |at: usize| {
+            tr!("\"{}\" (cell {})", "「{}」（第 {} 格）", excerpt(row.get(at).0), at + 1)
+        };
         let name = self.schema.columns[column].name;
         let (first, second) = (describe(first), describe(second));
-        Some(format!("the header names the column {name} twice, as {first} and {second}"))
+        Some(tr!(
+            "the header names the column {name} twice, as {first} and {second}",
+            "標題列中欄位 {name} 出現兩次：{first}與{second}"
+        ))
     }
 
     pub(super) fn describe_miss(&self, row: &Record) -> String {
@@ -120,9 +131,13 @@ impl Match<'_> {
         }
         let mut missing = self.missing.clone();
         if missing.is_empty() {
-            missing.extend(self.schema.columns.iter().map(|column| column.name));
+            let wanted = self.schema.columns.iter().filter(|column| !column.is_ignored);
+            missing.extend(wanted.map(|column| column.name));
         }
         let (name, missing, seen) = (self.schema.name, missing.join(", "), seen.join(", "));
-        format!("no header fits {name}; missing columns: {missing}; headers seen: {seen}")
+        tr!(
+            "no header fits {name}; missing columns: {missing}; headers seen: {seen}",
+            "沒有符合 {name} 的標題列；缺少欄位：{missing}；現有標題：{seen}"
+        )
     }
 }

@@ -3,6 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
+use twclear_language::Text;
+
 use super::{limits, sniff};
 
 pub(super) trait Seekable: Read + Seek {}
@@ -98,9 +100,28 @@ pub(super) fn rejoin(head: Vec<u8>, rest: &mut dyn Read) -> impl Read {
 }
 
 /// Reads into memory something that cannot be streamed.
-pub(super) fn hold(input: &mut dyn Read, what: &str) -> io::Result<Vec<u8>> {
+pub(super) fn hold(input: &mut dyn Read, what: Text) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let cause = limits::exceeded(what, limits::HELD_BYTES);
     Capped::new(input, limits::HELD_BYTES, cause).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Counts the lines of a text ahead of reading it, so that a file with too many is refused before
+/// its reader has kept any. It stops once past the limit, and leaves damage to the reading.
+pub(super) fn count_lines(input: &mut dyn Read) -> u64 {
+    let Ok(mut chunk) = head(input) else { return 0 };
+    if sniff::is_zip(&chunk) || sniff::foreign_format(&chunk).is_some() || sniff::is_json(&chunk) {
+        return 0;
+    }
+    let (mut feeds, mut returns) = (0, 0);
+    while !chunk.is_empty() && feeds.max(returns) <= limits::ROWS {
+        feeds += memchr::memchr_iter(b'\n', &chunk).count() as u64;
+        returns += memchr::memchr_iter(b'\r', &chunk).count() as u64;
+        chunk.clear();
+        if input.take(1 << 16).read_to_end(&mut chunk).is_err() {
+            break;
+        }
+    }
+    feeds.max(returns)
 }

@@ -7,6 +7,7 @@ use std::io::Read;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
+use twclear_language::{Text, text, tr};
 
 use super::encoding::Encoding;
 use super::limits;
@@ -21,7 +22,7 @@ impl Walk<'_, '_> {
         input: &mut dyn Read,
         encoding: Option<Encoding>,
     ) -> Outcome {
-        let text = self.hold_text(name, "a JSON file", input, encoding)?;
+        let text = self.hold_text(name, text!("a JSON file", "JSON 檔"), input, encoding)?;
         let text = trim(&text);
         if text.starts_with('[') {
             return self.array(name, text);
@@ -29,7 +30,11 @@ impl Walk<'_, '_> {
         let Entries(mut entries) = parse(name, text)?;
         entries.retain(|(_, value)| value.get().starts_with('['));
         if entries.is_empty() {
-            let cause = format!("this is not a JSON array of objects: {}", excerpt(text));
+            let cause = tr!(
+                "this is not a JSON array of objects: {}",
+                "這不是由物件組成的 JSON 陣列：{}",
+                excerpt(text)
+            );
             return Err(Miss::new(Reason::Unrelated, name, cause));
         }
         let mut parts = Vec::new();
@@ -56,11 +61,15 @@ impl Walk<'_, '_> {
     fn array(&mut self, name: &str, text: &str) -> Outcome {
         let items: Vec<&RawValue> = parse(name, text)?;
         if items.is_empty() {
-            return self.no_rows(name, "the JSON array has no rows");
+            return self.no_rows(name, text!("the JSON array has no rows", "JSON 陣列沒有資料"));
         }
         let positions = positions(&items).map_err(|cause| Miss::broken(name, cause))?;
         if positions.is_empty() {
-            return Err(Miss::new(Reason::Unrelated, name, "this is not a JSON array of objects"));
+            return Err(Miss::new(
+                Reason::Unrelated,
+                name,
+                tr!("this is not a JSON array of objects", "這不是由物件組成的 JSON 陣列"),
+            ));
         }
         let shape = Shape::Objects(positions);
         self.tables(name, Medium::Json, &mut Items { items: items.iter(), shape, line: None })
@@ -68,8 +77,12 @@ impl Walk<'_, '_> {
 }
 
 fn parse<'a, T: Deserialize<'a>>(name: &str, text: &'a str) -> Result<T, Miss> {
-    serde_json::from_str(text)
-        .map_err(|error| Miss::broken(name, format!("the JSON is damaged or cut short ({error})")))
+    serde_json::from_str(text).map_err(|error| {
+        Miss::broken(
+            name,
+            tr!("the JSON is damaged or cut short ({error})", "JSON 已損毀或不完整（{error}）"),
+        )
+    })
 }
 
 /// Gives every key a column, since an object may leave out those that have no value.
@@ -79,7 +92,11 @@ fn positions(items: &[&RawValue]) -> Result<HashMap<String, usize>, String> {
     for (key, _) in objects.flat_map(|Entries(entries)| entries) {
         let next = positions.len();
         if *positions.entry(key).or_insert(next) == limits::COLUMNS {
-            return Err(format!("the objects have over {} different keys", limits::COLUMNS));
+            return Err(tr!(
+                "the objects have over {} different keys",
+                "各物件共有超過 {} 種鍵",
+                limits::COLUMNS
+            ));
         }
     }
     Ok(positions)
@@ -140,13 +157,14 @@ fn fill_from_object(
     positions: &HashMap<String, usize>,
     record: &mut Record,
 ) -> Result<(), String> {
-    let Entries(entries) = serde_json::from_str(item).map_err(|_| "this is not an object")?;
+    let Entries(entries) =
+        serde_json::from_str(item).map_err(|_| tr!("this is not an object", "這不是物件"))?;
     let mut is_set = vec![false; positions.len()];
     for (key, value) in entries {
         let Some(&at) = positions.get(&key) else { continue };
-        let complain = |what: &str| format!("the key \"{}\" {what}", excerpt(&key));
+        let complain = |what: Text| tr!("the key \"{}\" {what}", "鍵「{}」{what}", excerpt(&key));
         if std::mem::replace(&mut is_set[at], true) {
-            return Err(complain("appears twice"));
+            return Err(complain(text!("appears twice", "出現兩次")));
         }
         store(record, at, value).map_err(complain)?;
     }
@@ -154,23 +172,38 @@ fn fill_from_object(
 }
 
 fn fill_from_list(item: &str, headings: &[String], record: &mut Record) -> Result<(), String> {
-    let values: Vec<&RawValue> = serde_json::from_str(item).map_err(|_| "this is not a list")?;
+    let values: Vec<&RawValue> =
+        serde_json::from_str(item).map_err(|_| tr!("this is not a list", "這不是陣列"))?;
     if values.len() != headings.len() {
-        return Err(format!("the row has {} values for {} fields", values.len(), headings.len()));
+        return Err(tr!(
+            "the row has {} values for {} fields",
+            "此列有 {} 個值，但欄位有 {} 個",
+            values.len(),
+            headings.len()
+        ));
     }
     values.into_iter().zip(headings).enumerate().try_for_each(|(at, (value, heading))| {
         store(record, at, value)
-            .map_err(|what| format!("the field \"{}\" {what}", excerpt(heading)))
+            .map_err(|what| tr!("the field \"{}\" {what}", "欄位「{}」{what}", excerpt(heading)))
     })
 }
 
-fn store(record: &mut Record, at: usize, value: &RawValue) -> Result<(), &'static str> {
+fn store(record: &mut Record, at: usize, value: &RawValue) -> Result<(), Text> {
     match value.get().bytes().next() {
         Some(b'n') => {}
-        Some(b'[' | b'{') => return Err("holds a list or object, not a value"),
+        Some(b'[' | b'{') => {
+            return Err(text!(
+                "holds a list or object, not a value",
+                "的內容是陣列或物件，而不是值"
+            ));
+        }
         Some(b'"') => {
             let text = serde_json::from_str::<String>(value.get());
-            record.set(at, &text.map_err(|_| "holds a bad escape")?, Kind::Exact);
+            record.set(
+                at,
+                &text.map_err(|_| text!("holds a bad escape", "含有錯誤的跳脫字元"))?,
+                Kind::Exact,
+            );
         }
         // A number is kept as it was written, and never passes through a double.
         _ => record.set(at, value.get(), Kind::Exact),

@@ -48,7 +48,7 @@ impl<'a> Lines<'a> {
             Ok(text) => line.push_str(&text),
             Err(cause) => {
                 line.push_str(&String::from_utf8_lossy(bytes));
-                record.damage = Some(cause.to_owned());
+                record.damage = Some(cause.to_string());
             }
         }
         self.start += length + ending_length;

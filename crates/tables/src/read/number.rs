@@ -1,23 +1,27 @@
 //! Decimal text to a scaled integer, exactly or not at all.
 
+use twclear_language::tr;
+
 use crate::text::is_digits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum NumberError {
-    #[error("this is not a number")]
+    #[error("{}", tr!("this is not a number", "這不是數字"))]
     Malformed,
-    #[error("commas must separate groups of three digits, and decimals follow a point")]
+    #[error("{}", tr!("commas must separate groups of three digits, and decimals follow a point", "逗號須每三位數一個，小數須以小數點隔開"))]
     Commas,
-    #[error("this is not a whole number")]
+    #[error("{}", tr!("this is not a whole number", "這不是整數"))]
     Fraction,
-    #[error("this has more decimals than the {0} allowed")]
+    #[error("{}", tr!("this has more decimals than the {_0} allowed", "小數超過允許的 {_0} 位"))]
     Decimals(u32),
-    #[error("the number is too large")]
+    #[error("{}", tr!("the number is too large", "數字太大"))]
     Overflow,
-    #[error("a spreadsheet has shortened this and digits may be lost; enter it in full, as text")]
+    #[error("{}", tr!("a spreadsheet has shortened this and digits may be lost; enter it in full, as text", "試算表已將此值縮寫，可能遺失位數；請以文字格式完整輸入"))]
     Shortened,
-    #[error("between semicolons the point may mark thousands or decimals; write it without one")]
+    #[error("{}", tr!("between semicolons the point may mark thousands or decimals; write it without one", "以分號分隔的檔案中，句點可能是千分位或小數點；請不要加句點"))]
     AmbiguousPoint,
+    #[error("{}", tr!("a plain number is wanted here, not a percentage; format the cell as a number", "此處應為一般數字，而不是百分比；請將儲存格設為數值格式"))]
+    Percentage,
 }
 
 /// Parses `text` as a count of 10<sup>-scale</sup>. Where `may_be_shortened`, an exponent that

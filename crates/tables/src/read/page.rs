@@ -2,14 +2,18 @@
 
 use std::io::Read;
 
+use twclear_language::{Text, text, tr};
+
 use super::encoding::Encoding;
 use super::limits;
 use super::markup::{self, Grid, GridCell};
 use super::record::{Fault, Kind, Medium, Record, Source};
 use super::walk::{Miss, Outcome, Reason, Walk};
 
-const NO_TABLE: &str =
-    "this is an HTML page without a table of data; a site sends one when it has no data or fails";
+const NO_TABLE: Text = text!(
+    "this is an HTML page without a table of data; a site sends one when it has no data or fails",
+    "這是沒有資料表格的 HTML 網頁；網站查無資料或發生錯誤時會傳回這種網頁"
+);
 
 impl Walk<'_, '_> {
     pub(super) fn page(
@@ -18,10 +22,13 @@ impl Walk<'_, '_> {
         input: &mut dyn Read,
         encoding: Option<Encoding>,
     ) -> Outcome {
-        let text = self.hold_text(name, "an HTML page", input, encoding)?;
-        let mut parts = Vec::new();
-        for (index, grid) in markup::grids(&text).iter().enumerate() {
-            let name = format!("{name}:table {}", index + 1);
+        let text = self.hold_text(name, text!("an HTML page", "HTML 網頁"), input, encoding)?;
+        let (grids, mut parts) = (markup::grids(&text), Vec::new());
+        let shown_bytes = grids.iter().map(shown_bytes).fold(0, usize::saturating_add);
+        limits::check_repeated(shown_bytes as u64, text.len() as u64)
+            .map_err(|cause| Miss::broken(name, cause))?;
+        for (index, grid) in grids.iter().enumerate() {
+            let name = tr!("{name}:table {}", "{name}:表格 {}", index + 1);
             match self.grid(&name, grid) {
                 // Pages lay out their menus and forms with tables. One row has no data to lose.
                 Err(miss) if miss.reason == Reason::Unrelated && grid.rows.len() < 2 => {}
@@ -41,8 +48,20 @@ impl Walk<'_, '_> {
         if grid.is_closed {
             return Ok(());
         }
-        Err(Miss::broken(name, "the page ends inside this table; save it again"))
+        Err(Miss::broken(
+            name,
+            tr!(
+                "the page ends inside this table; save it again",
+                "網頁在這個表格的中途結束；請重新儲存"
+            ),
+        ))
     }
+}
+
+/// The text of the table, with each cell's as often as it has rows.
+fn shown_bytes(grid: &Grid) -> usize {
+    let of_cell = |cell: &GridCell| cell.text.len().saturating_mul(cell.rows.min(grid.rows.len()));
+    grid.rows.iter().flatten().map(of_cell).fold(0, usize::saturating_add)
 }
 
 /// A cell that spans rows is repeated in each. One that spans columns stands in the first of them,

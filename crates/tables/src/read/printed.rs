@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use twclear_language::tr;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::header::Candidates;
@@ -74,7 +75,8 @@ impl Source for Printed<'_> {
                 Some(cells) => cells.iter().for_each(|cell| record.push(cell, Kind::Exact)),
                 None => {
                     record.push(line, Kind::Exact);
-                    record.damage = Some("the row does not line up with the header".to_owned());
+                    record.damage =
+                        Some(tr!("the row does not line up with the header", "此列沒有對齊標題列"));
                 }
             },
             Shape::Down { names, second_name_at } => {
@@ -84,7 +86,10 @@ impl Source for Printed<'_> {
                         has_line && field.name == name && field.second_name_at == *second_name_at
                     });
                     let Some(field) = field else {
-                        let cause = format!("the field {name} is due, in line with the others");
+                        let cause = tr!(
+                            "the field {name} is due, in line with the others",
+                            "此處應為欄位 {name}，且須與其他欄位對齊"
+                        );
                         return Err(Fault { line: lines.number(), cause });
                     };
                     record.push(field.value, Kind::Exact);

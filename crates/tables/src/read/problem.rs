@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use twclear_language::tr;
+
 use super::limits;
 use super::record::{Medium, Record};
 use crate::text::{excerpt, harmless};
@@ -40,7 +42,7 @@ impl Origin {
     pub(super) fn problem(&self, line: u32, cause: impl fmt::Display) -> Problem {
         Problem(Box::new(Details {
             file: Arc::clone(&self.file),
-            line: (line > 0).then_some((self.medium.unit(), line)),
+            line: (line > 0).then_some((self.medium, line)),
             column: None,
             value: None,
             cause: cause.to_string(),
@@ -76,7 +78,7 @@ pub struct Problem(Box<Details>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Details {
     file: Arc<str>,
-    line: Option<(&'static str, u32)>,
+    line: Option<(Medium, u32)>,
     column: Option<String>,
     value: Option<String>,
     cause: String,
@@ -118,25 +120,22 @@ impl Problem {
         self
     }
 
-    pub(super) fn with_cause(mut self, cause: impl Into<String>) -> Self {
-        self.0.cause = cause.into();
+    pub(super) fn with_cause(mut self, cause: impl fmt::Display) -> Self {
+        self.0.cause = cause.to_string();
         self
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&harmless(self.file()))?;
-        if let Some((unit, line)) = self.0.line {
-            write!(formatter, ", {unit} {line}")?;
-        }
-        if let Some(column) = self.column() {
-            write!(formatter, ", column {}", harmless(column))?;
-        }
-        if let Some(value) = self.value() {
-            write!(formatter, ", value \"{}\"", harmless(value))?;
-        }
-        write!(formatter, ": {}", harmless(self.cause()))
+        let parts = [
+            Some(harmless(self.file()).into_owned()),
+            self.0.line.map(|(medium, line)| medium.place(line)),
+            self.column().map(|column| tr!("column {}", "欄位 {}", harmless(column))),
+            self.value().map(|value| tr!("value \"{}\"", "值「{}」", harmless(value))),
+        ];
+        let place = parts.into_iter().flatten().collect::<Vec<_>>().join(&tr!(", ", "，"));
+        formatter.write_str(&tr!("{place}: {}", "{place}：{}", harmless(self.cause())))
     }
 }
 
@@ -204,7 +203,7 @@ impl fmt::Display for Problems {
             separator = "\n";
         }
         if self.omitted > 0 {
-            write!(formatter, "\nand {} more", self.omitted)?;
+            formatter.write_str(&tr!("\nand {} more", "\n另有 {} 項", self.omitted))?;
         }
         Ok(())
     }

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use twclear_language::tr;
+
 use super::header::Candidates;
 use super::input::{Meter, Metered};
 use super::limits;
@@ -74,7 +76,7 @@ impl<'a> Reader<'a> {
     pub fn problem(&self, place: Place, cause: impl fmt::Display) -> Problem {
         match self.origin(place) {
             Some(origin) => origin.problem(place.line, cause),
-            None => Problem::in_file("an unknown file", cause),
+            None => Problem::in_file(tr!("an unknown file", "不明的檔案"), cause),
         }
     }
 
@@ -117,11 +119,14 @@ impl<'a> Reader<'a> {
             visit,
             meter: &meter,
             unzipped_bytes: 0,
+            zipped_bytes: 0,
             zip_level: 0,
+            lines_ahead: 0,
+            rows: 0,
         };
         let mut input = Metered { inner: file, meter: &meter };
         let outcome = match size_bytes {
-            Some(_) => walk.file(&name, &mut input),
+            Some(size_bytes) => walk.file(&name, &mut input, size_bytes),
             None => walk.pipe(&name, &mut input),
         };
         if let Err(miss) = outcome {
@@ -134,15 +139,15 @@ impl<'a> Reader<'a> {
 /// The file and, unless it is a pipe or a device, its size.
 pub(super) fn open(path: &Path) -> Result<(File, Option<u64>), String> {
     let describe = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => "there is no such file".to_owned(),
-        _ => format!("the file cannot be opened: {error}"),
+        ErrorKind::NotFound => tr!("there is no such file", "找不到這個檔案"),
+        _ => tr!("the file cannot be opened: {error}", "無法開啟檔案：{error}"),
     };
     let metadata = path.metadata().map_err(describe)?;
     if metadata.is_dir() {
-        return Err("this is a folder; name the files in it".to_owned());
+        return Err(tr!("this is a folder; name the files in it", "這是資料夾；請指定其中的檔案"));
     }
     if metadata.len() > limits::FILE_BYTES {
-        return Err(limits::exceeded("the file", limits::FILE_BYTES));
+        return Err(limits::exceeded(limits::FILE, limits::FILE_BYTES));
     }
     Ok((File::open(path).map_err(describe)?, metadata.is_file().then_some(metadata.len())))
 }

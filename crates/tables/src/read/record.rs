@@ -1,5 +1,8 @@
 //! A row as a file holds it, before any header gives its cells a meaning.
 
+use twclear_language::{Text, tr};
+
+use super::percent::Percent;
 use crate::text::trim;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,11 +13,11 @@ pub(super) enum Medium {
 }
 
 impl Medium {
-    pub(super) fn unit(self) -> &'static str {
+    pub(super) fn place(self, number: u32) -> String {
         match self {
-            Self::Text => "line",
-            Self::Sheet => "row",
-            Self::Json => "item",
+            Self::Text => tr!("line {number}", "第 {number} 行"),
+            Self::Sheet => tr!("row {number}", "第 {number} 列"),
+            Self::Json => tr!("item {number}", "第 {number} 筆"),
         }
     }
 }
@@ -32,6 +35,10 @@ pub(super) enum Kind {
     Rounded,
     /// A formula that failed.
     Error,
+    /// A formula without a saved value.
+    Unsaved,
+    /// A number in a sheet, as it shows: `1.5%`.
+    Percent(Percent),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +57,7 @@ pub(super) struct Record {
     /// Why the cells cannot be trusted. Later rows are not affected.
     pub(super) damage: Option<String>,
     /// A guess that was made in reading this row.
-    pub(super) remark: Option<&'static str>,
+    pub(super) remark: Option<Text>,
 }
 
 impl Record {
@@ -130,6 +137,10 @@ impl Record {
 
     pub(super) fn is_blank(&self) -> bool {
         self.text.is_empty() && self.damage.is_none()
+    }
+
+    pub(super) fn has_unsaved_formula(&self) -> bool {
+        self.spans.iter().any(|span| span.kind == Kind::Unsaved)
     }
 
     /// The row on one line, for a message.

@@ -9,17 +9,24 @@ pub struct Column<'a> {
     pub(super) aliases: &'a [&'a str],
     pub(super) is_required: bool,
     pub(super) may_be_unnamed_first: bool,
+    pub(super) is_ignored: bool,
 }
 
 impl<'a> Column<'a> {
     /// A column without which a header does not fit the schema.
     pub const fn required(name: &'a str, aliases: &'a [&'a str]) -> Self {
-        Self { name, aliases, is_required: true, may_be_unnamed_first: false }
+        Self { name, aliases, is_required: true, may_be_unnamed_first: false, is_ignored: false }
     }
 
     /// A column that a file may lack. Its cells are then blank.
     pub const fn optional(name: &'a str, aliases: &'a [&'a str]) -> Self {
         Self { is_required: false, ..Self::required(name, aliases) }
+    }
+
+    /// A header that is known and not read. It hides a later column of the same name.
+    #[doc(hidden)]
+    pub const fn ignored(name: &'a str) -> Self {
+        Self { is_ignored: true, ..Self::optional(name, &[]) }
     }
 
     /// When no header names this column, takes a first column with an empty header for it. That is

@@ -1,6 +1,7 @@
 //! Tells what a file is by its first bytes. Its name is often wrong.
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
+use twclear_language::{Text, text};
 
 pub(super) const HEAD_BYTES: u64 = 4096;
 pub(super) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -10,16 +11,23 @@ pub(super) fn is_zip(head: &[u8]) -> bool {
 }
 
 /// Names a binary format that is not read.
-pub(super) fn foreign_format(head: &[u8]) -> Option<&'static str> {
-    const ARCHIVE: &str = "this is a gzip, 7z or RAR archive; unpack it, or use zip";
-    const UTF32: &str = "the encoding is UTF-32; save as CSV UTF-8";
-    const SIGNATURES: [(&[u8], &str); 7] = [
+pub(super) fn foreign_format(head: &[u8]) -> Option<Text> {
+    const ARCHIVE: Text = text!(
+        "this is a gzip, 7z or RAR archive; unpack it, or use zip",
+        "這是 gzip、7z 或 RAR 壓縮檔；請先解壓縮，或改用 zip"
+    );
+    const UTF32: Text =
+        text!("the encoding is UTF-32; save as CSV UTF-8", "編碼是 UTF-32；請另存為 CSV UTF-8");
+    const SIGNATURES: [(&[u8], Text); 7] = [
         (
             b"\xD0\xCF\x11\xE0",
-            "this is an old Excel file (.xls) or a workbook with a password; \
+            text!(
+                "this is an old Excel file (.xls) or a workbook with a password; \
              save it as .xlsx without a password, or as CSV",
+                "這是舊版 Excel 檔（.xls）或設有密碼的活頁簿；請另存為不含密碼的 .xlsx 或 CSV"
+            ),
         ),
-        (b"%PDF-", "this is a PDF document, not a table"),
+        (b"%PDF-", text!("this is a PDF document, not a table", "這是 PDF 文件，不是表格")),
         (b"\x1F\x8B", ARCHIVE),
         (b"7z\xBC\xAF", ARCHIVE),
         (b"Rar!\x1A", ARCHIVE),

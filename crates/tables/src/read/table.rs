@@ -2,15 +2,18 @@
 
 use std::fmt;
 
+use twclear_language::{Text, text, tr};
+
 use super::cell::Row;
 use super::clutter::{self, TrailingCommas};
 use super::header::{Candidates, Match};
-use super::limits;
 use super::problem::{Origin, Problem, Problems};
-use super::record::{Medium, Record, Source};
+use super::record::{Fault, Kind, Medium, Record, Source};
+use super::{limits, unsaved};
 
-pub(super) const TITLE: &str = "skipped as a title";
-const QUOTE_ADVICE: &str = "a number such as 1,234 needs quotes around it";
+pub(super) const TITLE: Text = text!("skipped as a title", "視為表頭說明而略過");
+const QUOTE_ADVICE: Text =
+    text!("a number such as 1,234 needs quotes around it", "1,234 這類數字須加上引號");
 
 /// A table whose header has been found: a file, a sheet, a member of a zip file, or a section of
 /// one of these.
@@ -19,6 +22,8 @@ pub struct Table<'a> {
     source: &'a mut dyn Source,
     candidates: &'a Candidates<'a>,
     notices: &'a mut Problems,
+    /// The rows that the whole file has given so far.
+    rows: &'a mut u64,
     record: Record,
     /// Rows that are footnotes if no data follows them.
     notes: Vec<Problem>,
@@ -63,6 +68,7 @@ impl<'a> Table<'a> {
         source: &'a mut dyn Source,
         candidates: &'a Candidates<'a>,
         notices: &'a mut Problems,
+        rows: &'a mut u64,
     ) -> Self {
         let Heading { header, matched, .. } = &heading;
         let is_unnamed =
@@ -75,6 +81,7 @@ impl<'a> Table<'a> {
             source,
             candidates,
             notices,
+            rows,
             record: Record::default(),
             notes: Vec::new(),
             trailing_commas: TrailingCommas::default(),
@@ -105,6 +112,7 @@ impl<'a> Table<'a> {
         let headers = header.cells().enumerate();
         headers
             .filter(|(at, text)| !text.is_empty() && !matched.positions.contains(&Some(*at)))
+            .filter(|(at, _)| !matched.ignored.contains(at))
             .map(|(_, text)| text)
     }
 
@@ -140,7 +148,12 @@ impl<'a> Table<'a> {
             return false;
         }
         self.record.clear();
-        match self.source.next(&mut self.record) {
+        let mut next = self.source.next(&mut self.record);
+        *self.rows += u64::from(matches!(next, Ok(true)));
+        if *self.rows > limits::ROWS {
+            next = Err(Fault { line: self.record.line, cause: limits::too_many_rows() });
+        }
+        match next {
             Ok(true) => return true,
             Ok(false) => {}
             Err(fault) => {
@@ -177,7 +190,7 @@ impl<'a> Table<'a> {
         } else if clutter::starts_with_code(&self.record) {
             return false;
         } else if clutter::is_total(&self.record) {
-            self.notices.push(self.row_problem("skipped as a total"));
+            self.notices.push(self.row_problem(tr!("skipped as a total", "視為合計而略過")));
         } else if clutter::is_note(&self.record, self.heading.matched.required_count) {
             self.hold_note(problems);
         } else if let Some(cause) = self.other_header() {
@@ -203,14 +216,23 @@ impl<'a> Table<'a> {
                 || self.heading.header.filled().any(|it| it == cell)
         };
         let is_header = row.cells().enumerate().filter(is_known).count() > 1;
-        is_header.then(|| format!("another table starts here, but {}", matched.describe_miss(row)))
+        is_header.then(|| {
+            tr!(
+                "another table starts here, but {}",
+                "此處開始另一個表格，但{}",
+                matched.describe_miss(row)
+            )
+        })
     }
 
     fn hold_note(&mut self, problems: &mut Problems) {
         if self.notes.len() < limits::MARGIN_ROWS {
-            self.notes.push(self.row_problem("skipped as a note"));
+            self.notes.push(self.row_problem(tr!("skipped as a note", "視為附註而略過")));
         } else {
-            problems.push(self.row_problem("too many lines in a row are not rows of the table"));
+            problems.push(self.row_problem(tr!(
+                "too many lines in a row are not rows of the table",
+                "連續太多行不是表格的資料列"
+            )));
         }
     }
 
@@ -222,17 +244,38 @@ impl<'a> Table<'a> {
     fn accept(&mut self, problems: &mut Problems) -> bool {
         self.has_rows = true;
         for note in self.notes.drain(..) {
-            problems.push(note.with_cause("this stands among the rows but is not a whole row"));
+            problems.push(note.with_cause(tr!(
+                "this stands among the rows but is not a whole row",
+                "此行夾在資料列之間，卻不是完整的一列"
+            )));
         }
         if let Some(cause) = self.record.damage.take().or_else(|| self.misfit()) {
             problems.push(self.row_problem(cause));
             return false;
         }
+        if let Some(problem) = self.unsaved_formula() {
+            problems.push(problem);
+            return false;
+        }
         self.give_notices();
         let Some(suspect) = self.shifted_row() else { return true };
-        let cause = format!("the row has more cells than the others; {QUOTE_ADVICE}");
+        let cause = tr!(
+            "the row has more cells than the others; {QUOTE_ADVICE}",
+            "此列的格數比其他列多；{QUOTE_ADVICE}"
+        );
         problems.push(self.heading.origin.row_problem(&suspect, cause));
         suspect.line != self.record.line
+    }
+
+    /// The first in a column that is read.
+    fn unsaved_formula(&self) -> Option<Problem> {
+        let Heading { origin, matched, .. } = &self.heading;
+        if origin.medium != Medium::Sheet {
+            return None;
+        }
+        let is_unsaved = |at: usize| self.record.get(at).1 == Kind::Unsaved;
+        let column = matched.positions.iter().position(|at| at.is_some_and(is_unsaved))?;
+        Some(origin.cell_problem(self.record.line, column, unsaved::TEXT, unsaved::CAUSE))
     }
 
     fn misfit(&self) -> Option<String> {
@@ -241,10 +284,20 @@ impl<'a> Table<'a> {
         // Only text spells out the empty cells at the end of a row.
         let is_text = self.heading.origin.medium == Medium::Text;
         if width > expected {
-            let advice = if is_text { QUOTE_ADVICE } else { "give that column a header" };
-            Some(format!("the row has {width} cells but the header has {expected}; {advice}"))
+            let advice = if is_text {
+                QUOTE_ADVICE
+            } else {
+                text!("give that column a header", "請為該欄加上標題")
+            };
+            Some(tr!(
+                "the row has {width} cells but the header has {expected}; {advice}",
+                "此列有 {width} 格，但標題列只有 {expected} 格；{advice}"
+            ))
         } else if is_text && cell_count < expected {
-            Some(format!("the row has only {cell_count} of the header's {expected} cells"))
+            Some(tr!(
+                "the row has only {cell_count} of the header's {expected} cells",
+                "標題列有 {expected} 格，此列只有 {cell_count} 格"
+            ))
         } else {
             None
         }
@@ -264,7 +317,8 @@ impl<'a> Table<'a> {
         }
         let record = &self.record;
         for at in self.unnamed.extract_if(.., |&mut at| !record.get(at).0.is_empty()) {
-            let cause = format!("column {} has no header and is not read", at + 1);
+            let cause =
+                tr!("column {} has no header and is not read", "第 {} 欄沒有標題，未讀取", at + 1);
             self.notices.push(self.heading.origin.problem(record.line, cause));
         }
     }

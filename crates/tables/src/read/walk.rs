@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{Cursor, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use twclear_language::{Text, text, tr};
 
 use super::delimited::Delimited;
 use super::encoding::{CODE_PAGE_REMARK, Encoding};
@@ -15,7 +16,7 @@ use super::problem::{Origin, Problem, Problems};
 use super::record::{Medium, Record, Source};
 use super::table::{Ending, Heading, TITLE, Table};
 use super::tiers::Joined;
-use super::{clutter, limits, sniff};
+use super::{clutter, limits, sniff, unsaved};
 
 pub(super) struct Walk<'a, 'm> {
     pub(super) candidates: &'a Candidates<'a>,
@@ -26,7 +27,13 @@ pub(super) struct Walk<'a, 'm> {
     pub(super) visit: &'a mut dyn FnMut(&mut Table<'_>, &mut Problems),
     pub(super) meter: &'a Meter<'m>,
     pub(super) unzipped_bytes: u64,
+    /// The size of the outermost zip file.
+    pub(super) zipped_bytes: u64,
     pub(super) zip_level: u32,
+    /// The lines that were counted before they were read.
+    pub(super) lines_ahead: u64,
+    /// The rows that tables have given, which is the only count of a pipe's.
+    pub(super) rows: u64,
 }
 
 /// `Ok` once a table has been read or its problems have been listed.
@@ -59,7 +66,13 @@ impl Miss {
 }
 
 impl<'a> Walk<'a, '_> {
-    pub(super) fn file(&mut self, name: &str, file: &mut dyn Seekable) -> Outcome {
+    pub(super) fn file(&mut self, name: &str, file: &mut dyn Seekable, size_bytes: u64) -> Outcome {
+        // A line takes at least a byte.
+        if size_bytes > limits::ROWS {
+            let lines = self.meter.uncounted(|| input::count_lines(file));
+            self.expect_lines(name, lines)?;
+            file.rewind().map_err(|error| Miss::broken(name, error))?;
+        }
         let head = input::head(file).map_err(|error| Miss::broken(name, error))?;
         if sniff::is_zip(&head) {
             self.archive(name, file)
@@ -68,8 +81,16 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
+    pub(super) fn expect_lines(&mut self, name: &str, lines: u64) -> Outcome {
+        self.lines_ahead += lines;
+        if self.lines_ahead > limits::ROWS {
+            return Err(Miss::broken(name, limits::too_many_rows()));
+        }
+        Ok(())
+    }
+
     pub(super) fn pipe(&mut self, name: &str, pipe: &mut dyn Read) -> Outcome {
-        let cause = limits::exceeded("the file", limits::FILE_BYTES);
+        let cause = limits::exceeded(limits::FILE, limits::FILE_BYTES);
         self.stream(name, &mut Capped::new(pipe, limits::FILE_BYTES, cause))
     }
 
@@ -81,7 +102,10 @@ impl<'a> Walk<'a, '_> {
         let (is_zip, utf16) = (sniff::is_zip(&head), sniff::utf16(&head));
         let mut stream = input::rejoin(head, stream);
         if is_zip {
-            let bytes = input::hold(&mut stream, "a zip file that is not directly on disk");
+            let bytes = input::hold(
+                &mut stream,
+                text!("a zip file that is not directly on disk", "不是直接存在磁碟上的 zip 檔"),
+            );
             self.archive(name, &mut Cursor::new(bytes.map_err(|error| Miss::broken(name, error))?))
         } else if utf16.is_some() {
             let mut decoded = DecodeReaderBytesBuilder::new().encoding(utf16).build(stream);
@@ -101,7 +125,11 @@ impl<'a> Walk<'a, '_> {
             return self.page(name, &mut input::rejoin(head, text), encoding);
         }
         if sniff::is_xml(&head) {
-            return Err(Miss::new(Reason::Unrelated, name, "this is an XML document, not a table"));
+            return Err(Miss::new(
+                Reason::Unrelated,
+                name,
+                tr!("this is an XML document, not a table", "這是 XML 文件，不是表格"),
+            ));
         }
         let is_json = sniff::is_json(&head);
         let printed = Shape::of(&head, self.candidates);
@@ -120,7 +148,7 @@ impl<'a> Walk<'a, '_> {
     pub(super) fn hold_text(
         &mut self,
         name: &str,
-        what: &str,
+        what: Text,
         input: &mut dyn Read,
         encoding: Option<Encoding>,
     ) -> Result<String, Miss> {
@@ -137,12 +165,16 @@ impl<'a> Walk<'a, '_> {
     /// else are tolerated only beside one that holds the table.
     pub(super) fn conclude(&mut self, name: &str, parts: Vec<Outcome>) -> Outcome {
         if parts.is_empty() {
-            return Err(Miss::new(Reason::Empty, name, "the file holds no table"));
+            return Err(Miss::new(
+                Reason::Empty,
+                name,
+                tr!("the file holds no table", "檔案中沒有表格"),
+            ));
         }
         let has_table = parts.iter().any(Result::is_ok);
         for Miss { problem, reason } in parts.into_iter().filter_map(Result::err) {
             if has_table && reason != Reason::Broken {
-                let cause = format!("skipped: {}", problem.cause());
+                let cause = tr!("skipped: {}", "已略過：{}", problem.cause());
                 self.notices.push(problem.with_cause(cause));
             } else {
                 self.problems.push(problem);
@@ -171,17 +203,22 @@ impl<'a> Walk<'a, '_> {
         let mut are_all_empty = true;
         while let Some(matched) = self.candidates.best(&header) {
             let heading = self.heading(origin.clone(), matched, header)?;
-            let mut table = Table::new(heading, source, self.candidates, self.notices);
+            let mut table =
+                Table::new(heading, source, self.candidates, self.notices, &mut self.rows);
             (self.visit)(&mut table, self.problems);
             let Ending { is_empty, next_header } = table.finish();
             are_all_empty &= is_empty;
             let Some(next_header) = next_header else { break };
             header = next_header;
         }
-        if are_all_empty { self.no_rows(name, "there is a header but no rows") } else { Ok(()) }
+        if are_all_empty {
+            self.no_rows(name, text!("there is a header but no rows", "只有標題列，沒有資料列"))
+        } else {
+            Ok(())
+        }
     }
 
-    pub(super) fn no_rows(&self, name: &str, cause: &str) -> Outcome {
+    pub(super) fn no_rows(&self, name: &str, cause: Text) -> Outcome {
         if self.allows_no_rows { Ok(()) } else { Err(Miss::new(Reason::Empty, name, cause)) }
     }
 
@@ -191,7 +228,7 @@ impl<'a> Walk<'a, '_> {
         matched: Match<'a>,
         header: Record,
     ) -> Result<Heading<'a>, Miss> {
-        if let Some(cause) = header.damage.clone().or_else(|| matched.describe_repeat(&header)) {
+        if let Some(cause) = flaw(&header).or_else(|| matched.describe_repeat(&header)) {
             return Err(Miss {
                 problem: origin.problem(header.line, cause),
                 reason: Reason::Broken,
@@ -247,8 +284,14 @@ impl<'a> Walk<'a, '_> {
                 while rows.next_if(is_under).is_some() {}
                 continue;
             }
-            if clutter::resembles_data(row, header, required) {
-                let cause = "this looks like a row of data, but stands above the header";
+            // What a formula would give is not known, so it may be a figure.
+            if row.has_unsaved_formula() && row.filled().count() * 2 > header.width().max(2) {
+                self.problems.push(origin.row_problem(row, unsaved::CAUSE));
+            } else if clutter::resembles_data(row, header, required) {
+                let cause = tr!(
+                    "this looks like a row of data, but stands above the header",
+                    "此列看似資料，卻位於標題列之上"
+                );
                 self.problems.push(origin.row_problem(row, cause));
             } else {
                 self.notices.push(origin.row_problem(row, TITLE));
@@ -259,18 +302,29 @@ impl<'a> Walk<'a, '_> {
     /// Explains by the row that comes nearest to being a header.
     fn no_header(&self, origin: &Origin, rows: &[Record]) -> Miss {
         if rows.is_empty() {
-            return Miss::new(Reason::Empty, &origin.file, "the file is empty");
+            return Miss::new(Reason::Empty, &origin.file, tr!("the file is empty", "檔案是空的"));
         }
         let matches = rows.iter().filter_map(|row| Some((self.candidates.best(row)?, row)));
         let Some((matched, row)) = matches.min_by_key(|(matched, _)| matched.rank()) else {
-            return Miss::broken(&origin.file, "no kind of table was asked for");
+            return Miss::broken(
+                &origin.file,
+                tr!("no kind of table was asked for", "未指定要讀取哪一種表格"),
+            );
         };
         let cause = if row.cells().any(|cell| cell.contains('\0')) {
-            "this is binary data, not a table".to_owned()
+            tr!("this is binary data, not a table", "這是二進位資料，不是表格")
         } else {
-            row.damage.clone().unwrap_or_else(|| matched.describe_miss(row))
+            flaw(row).unwrap_or_else(|| matched.describe_miss(row))
         };
-        let reason = if matched.is_near() { Reason::Broken } else { Reason::Unrelated };
+        let may_be_meant =
+            matched.is_near() || (row.has_unsaved_formula() && matched.named_count > 0);
+        let reason = if may_be_meant { Reason::Broken } else { Reason::Unrelated };
         Miss { problem: origin.problem(row.line, cause), reason }
     }
+}
+
+/// Why a row cannot be trusted as a header.
+fn flaw(header: &Record) -> Option<String> {
+    let unsaved = || header.has_unsaved_formula().then(|| unsaved::CAUSE.to_string());
+    header.damage.clone().or_else(unsaved)
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
+use twclear_language::tr;
 
 /// Has `write` fill a temporary file beside `path`, and renames it once it is on disk. If anything
 /// fails, a file that was there stays as it was. Its permissions carry over, a symbolic link is
@@ -19,7 +20,10 @@ pub fn replace_file(
 ) -> io::Result<()> {
     let path = path.as_ref();
     replace(path, write).map_err(|error| {
-        io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
+        io::Error::new(
+            error.kind(),
+            tr!("cannot write {}: {error}", "無法寫入 {}：{error}", path.display()),
+        )
     })
 }
 
@@ -28,12 +32,18 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let path = match &existing {
         None => std::path::absolute(path)?,
         Some(old) if old.is_dir() => {
-            return Err(io::Error::new(ErrorKind::IsADirectory, "it is a folder"));
+            return Err(io::Error::new(
+                ErrorKind::IsADirectory,
+                tr!("it is a folder", "這是資料夾"),
+            ));
         }
         Some(old) if !old.is_file() => return fill(&File::create(path)?, write),
         // Renaming over it would succeed, against its owner's wish.
         Some(old) if old.permissions().readonly() => {
-            return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+            return Err(io::Error::new(
+                ErrorKind::PermissionDenied,
+                tr!("it is read-only", "檔案是唯讀的"),
+            ));
         }
         Some(_) => fs::canonicalize(path)?,
     };

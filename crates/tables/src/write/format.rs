@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use twclear_language::tr;
+
 /// How tables are written. It parses from and displays as `table`, `json`, `csv` or `xlsx`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,7 +23,7 @@ pub enum Format {
 
 /// A name that is not that of a [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("there is no format {0:?}; choose table, json, csv or xlsx")]
+#[error("{}", tr!("there is no format {_0:?}; choose table, json, csv or xlsx", "沒有 {_0:?} 這種格式；請選 table、json、csv 或 xlsx"))]
 pub struct UnknownFormat(String);
 
 impl Format {

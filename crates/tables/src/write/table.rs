@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::io;
 
+use twclear_language::tr;
+
 use super::value::Value;
 
 /// A column's two headers, and whether it holds quantities.
@@ -65,15 +67,21 @@ impl Table {
 pub(super) fn check(tables: &[Table]) -> io::Result<()> {
     let refuse = |cause: String| Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     if let Some(name) = first_repeat(tables.iter().map(|table| &*table.name)) {
-        return refuse(format!("two tables are named {name}"));
+        return refuse(tr!("two tables are named {name}", "有兩個表格都名為 {name}"));
     }
     for Table { name, columns, rows } in tables {
         if let Some(header) = first_repeat(columns.iter().map(|column| &*column.english)) {
-            return refuse(format!("two columns of {name} are named {header}"));
+            return refuse(tr!(
+                "two columns of {name} are named {header}",
+                "{name} 有兩個欄位都名為 {header}"
+            ));
         }
         if let Some(index) = rows.iter().position(|row| row.len() != columns.len()) {
             let (row, count) = (index + 1, columns.len());
-            return refuse(format!("row {row} of {name} does not have {count} values"));
+            return refuse(tr!(
+                "row {row} of {name} does not have {count} values",
+                "{name} 的第 {row} 列不是 {count} 個值"
+            ));
         }
     }
     Ok(())

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
+use twclear_language::tr;
 use unicode_width::UnicodeWidthStr;
 
 use super::table::{Column, Table};
@@ -23,12 +24,15 @@ pub(super) fn write(tables: &[Table], in_chinese: bool, output: &mut dyn Write) 
     for table in tables {
         let name = &table.name;
         if table.rows.len() > ROWS_MAX {
-            return Err(refuse(format!("{name} has more than a sheet's {ROWS_MAX} rows; use CSV")));
+            return Err(refuse(tr!(
+                "{name} has more than a sheet's {ROWS_MAX} rows; use CSV",
+                "{name} 超過一張工作表的 {ROWS_MAX} 列；請改用 CSV"
+            )));
         }
         let sheet = workbook.add_worksheet().set_name(sheet_name(name, &mut taken_names));
-        sheet
-            .and_then(|sheet| fill(sheet, table, in_chinese))
-            .map_err(|error| refuse(format!("{name} does not fit in a sheet: {error}")))?;
+        sheet.and_then(|sheet| fill(sheet, table, in_chinese)).map_err(|error| {
+            refuse(tr!("{name} does not fit in a sheet: {error}", "{name} 無法放入工作表：{error}"))
+        })?;
     }
     output.write_all(&workbook.save_to_buffer().map_err(io::Error::other)?)
 }
