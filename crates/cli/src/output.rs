@@ -1,9 +1,11 @@
 //! Where results and notices go.
 
+use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use twclear_language::tr;
 use twclear_tables::write::{Format, Table, Writer};
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody is reading.
@@ -26,7 +28,7 @@ pub(crate) use {note, say};
 
 /// Writes a notice to standard error.
 pub(crate) fn remark(notice: impl std::fmt::Display) {
-    note!("{}", twclear_language::tr!("note: {notice}", "注意：{notice}"));
+    note!("{}", tr!("note: {notice}", "注意：{notice}"));
 }
 
 /// The options of every command that gives rows.
@@ -54,16 +56,21 @@ impl Output {
     pub(crate) fn check(&self) -> Result<()> {
         let Some(path) = &self.output else {
             let on_screen = self.format() == Format::Xlsx && io::stdout().is_terminal();
-            ensure!(!on_screen, "a workbook cannot be shown in a terminal; give -o FILE");
+            ensure!(
+                !on_screen,
+                tr!(
+                    "a workbook cannot be shown in a terminal; give -o FILE",
+                    "活頁簿無法顯示在終端機上；請加上 -o FILE"
+                )
+            );
             return Ok(());
         };
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         ensure!(
             folder.is_none_or(|folder| folder.is_dir()),
-            "{}: there is no such folder",
-            path.display()
+            tr!("{}: there is no such folder", "{}：找不到這個資料夾", path.display())
         );
-        ensure!(!path.is_dir(), "{}: it is a folder", path.display());
+        ensure!(!path.is_dir(), tr!("{}: it is a folder", "{}：這是資料夾", path.display()));
         Ok(())
     }
 
@@ -80,8 +87,38 @@ impl Output {
         self.check()?;
         let writer = writer.chinese_headers(self.chinese);
         match &self.output {
-            Some(path) => Ok(writer.save(tables, path)?),
-            None => Ok(writer.write(tables, io::stdout().lock())?),
+            Some(path) => writer.save(tables, path)?,
+            None => writer.write(tables, io::stdout().lock())?,
+        }
+        self.remark_on_name();
+        if self.format() == Format::Csv && tables.len() > 1 {
+            remark(tr!(
+                "this CSV holds {} tables, an empty line apart, and most programs expect one; \
+                 xlsx and json keep them apart",
+                "這份 CSV 含 {} 個表格，以空行分隔，而多數程式只認得一個；xlsx 與 json 可將它們分開",
+                tables.len()
+            ));
+        }
+        Ok(())
+    }
+
+    /// Says so if the file that was written is not what its extension promises.
+    fn remark_on_name(&self) {
+        let Some(path) = self.output.as_ref().filter(|path| path.is_file()) else { return };
+        let Some(extension) = path.extension().map(OsStr::display) else { return };
+        let (file, format) = (path.display(), self.format());
+        match (self.format, Format::from_extension(path)) {
+            (None, None) => remark(tr!(
+                "{file} is plain aligned text, since .{extension} is no format that twclear \
+                 writes; use .csv, .xlsx, .json or .txt, or give --format",
+                "twclear 不會輸出 .{extension} 格式，因此 {file} 是對齊的純文字；\
+                 請用 .csv、.xlsx、.json 或 .txt，或加上 --format"
+            )),
+            (Some(_), Some(named)) if named != format && named != Format::Table => remark(tr!(
+                "{file} is in the format {format}, as --format says, and not what its name says",
+                "{file} 依 --format 以 {format} 格式輸出，與副檔名不符"
+            )),
+            _ => {}
         }
     }
 }

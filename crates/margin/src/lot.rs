@@ -1,5 +1,6 @@
 //! The margin of one lot held alone.
 
+use twclear_language::tr;
 use twclear_market::{Currency, Money, Overflow, Price, Product, ProductCode, Right, Series};
 
 use crate::{Component, Level, MarginTable};
@@ -32,10 +33,10 @@ pub struct LotMargin {
 #[non_exhaustive]
 pub enum LotError {
     /// The table lacks a row.
-    #[error("the margin table has no {1} for {0}")]
+    #[error("{}", tr!("the margin table has no {_1} for {_0}", "保證金表中沒有 {_0} 的{_1}"))]
     NoRow(ProductCode, Component),
     /// An option was quoted without its underlying.
-    #[error("there is no price for the underlying of {0}")]
+    #[error("{}", tr!("there is no price for the underlying of {_0}", "沒有 {_0} 的標的價格"))]
     NoUnderlying(ProductCode),
     /// The margin is too large to hold.
     #[error(transparent)]

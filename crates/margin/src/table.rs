@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use twclear_language::text;
 use twclear_market::{Adjusted, Money, Overflow, Product, ProductCode, Rate, Shares};
 
 /// One of the three levels that margin is published at.
@@ -55,12 +56,13 @@ pub enum Component {
 
 impl fmt::Display for Component {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Future => "margin",
-            Self::A => "A value",
-            Self::B => "B value",
-            Self::C => "C value",
-        })
+        let name = match self {
+            Self::Future => text!("margin", "保證金"),
+            Self::A => text!("A value", "風險保證金 A 值"),
+            Self::B => text!("B value", "風險保證金 B 值"),
+            Self::C => text!("C value", "風險保證金 C 值"),
+        };
+        formatter.pad(name.as_str())
     }
 }
 

@@ -53,6 +53,12 @@ pub(crate) struct Call {
     /// Send every row of the file, even those that have run before.
     #[arg(long, requires = "from")]
     again: bool,
+    /// Check the file and show the requests that it would send, but send none.
+    #[arg(long, requires = "from")]
+    dry_run: bool,
+    /// Pass over this column of the file, such as a note of your own. May be repeated.
+    #[arg(long, value_name = "NAME", requires = "from")]
+    ignore_column: Vec<String>,
     /// How long to wait for the reply.
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     timeout: u32,

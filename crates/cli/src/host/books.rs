@@ -30,6 +30,9 @@ pub(crate) struct Import {
     /// Take account numbers and ids whose check digits are wrong.
     #[arg(long)]
     no_check_digits: bool,
+    /// Take a SPAN file's finalizeMeth as NORMAL and its margining as net, whatever it says.
+    #[arg(long)]
+    assume_normal: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -64,6 +67,11 @@ impl Import {
     pub(super) fn run(self) -> Result<()> {
         let mut options = self.reading.options(self.kind)?;
         options.check_digits = !self.no_check_digits;
+        ensure!(
+            self.kind == ImportKind::Span || !self.assume_normal,
+            tr!("--assume-normal is for span only", "--assume-normal 僅適用於 span")
+        );
+        options.assume_normal = self.assume_normal;
         let report = import(&mut House::open(&self.dir)?, self.kind, &self.files, options)?;
         tell(&report.effects)?;
         let (ImportReport { day, recorded, unchanged, .. }, kind) = (report, self.kind);

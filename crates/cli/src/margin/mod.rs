@@ -14,6 +14,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use twclear_host::House;
+use twclear_language::tr;
 use twclear_margin::portfolio::Parameters;
 use twclear_market::Rate;
 use twclear_tables::read::open_document;
@@ -38,6 +39,9 @@ pub(crate) struct Margin {
     /// Take the parameters from this SPAN XML 4.00 file, plain or zipped.
     #[arg(long, value_name = "FILE")]
     span: Option<PathBuf>,
+    /// Take that file's finalizeMeth as NORMAL and its margining as net, whatever it says.
+    #[arg(long, conflicts_with = "host")]
+    assume_normal: bool,
     /// Take today's parameters, products and prices from this host's folder.
     #[arg(long, value_name = "DIR")]
     host: Option<PathBuf>,
@@ -72,7 +76,10 @@ impl Margin {
     pub(crate) fn run(self) -> Result<()> {
         if self.method == Method::Strategy && self.host.is_none() {
             // clap waives a requirement that conflicts with another argument, here `--span`.
-            let cause = "--method strategy needs --host, for its margin table and prices\n";
+            let cause = tr!(
+                "--method strategy needs --host, for its margin table and prices\n",
+                "--method strategy 需要 --host，以取得保證金表與價格\n"
+            );
             clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, cause).exit();
         }
         self.output.check()?;
@@ -89,9 +96,13 @@ impl Margin {
                 }
             }
         } else {
-            let file = self.span.as_ref().context("give --span FILE or --host DIR")?;
-            let parameters =
-                open_document(file, &[".spn", ".xml"], |reader| Parameters::read_xml(reader))?;
+            let file = self.span.as_ref().context(tr!(
+                "give --span FILE or --host DIR",
+                "請指定 --span FILE 或 --host DIR"
+            ))?;
+            let parameters = open_document(file, &[".spn", ".xml"], |reader| {
+                Parameters::read_xml_assuming(reader, self.assume_normal)
+            })?;
             announce(&parameters);
             portfolio::tables(&self, &parameters, &self.products.read()?, None)?
         };
@@ -106,16 +117,21 @@ impl Margin {
 
 /// Yesterday's file is the easiest mistake to make, so the date is always shown.
 fn announce(parameters: &Parameters) {
-    note!("parameters of {}: {}", parameters.date(), counted(parameters.len(), "contract"));
+    let (date, count) = (parameters.date(), parameters.len());
+    let contracts = counted(count, "contract");
+    note!("{}", tr!("parameters of {date}: {contracts}", "{date} 的參數：{count} 個契約"));
 }
 
 /// A bare number could be points, a fraction or a percentage, so the sign is required.
 fn fraction(text: &str) -> Result<Rate, String> {
     let percent = text.trim().strip_suffix(['%', '％']).and_then(|it| it.parse::<Rate>().ok());
     let percent = percent.filter(|percent| percent.scaled() % 100 == 0);
-    let fraction = percent.ok_or("write a percentage, such as -5% or 2.5%")?.scaled() / 100;
+    let fraction = percent
+        .ok_or(tr!("write a percentage, such as -5% or 2.5%", "請寫成百分比，例如 -5% 或 2.5%"))?
+        .scaled()
+        / 100;
     let is_possible = fraction > -Rate::ONE.scaled() && fraction <= 10 * Rate::ONE.scaled();
-    is_possible
-        .then_some(Rate::from_scaled(fraction))
-        .ok_or_else(|| "a move is above -100% and at most 1000%".to_owned())
+    is_possible.then_some(Rate::from_scaled(fraction)).ok_or_else(|| {
+        tr!("a move is above -100% and at most 1000%", "變動幅度須大於 -100%，且不超過 1000%")
+    })
 }

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use twclear_clearing::Books;
+use twclear_language::tr;
 use twclear_margin::portfolio::{
     Calculator, InstrumentId, Margins, Missing, Parameters, Portfolios, Requirement, Written,
 };
@@ -40,9 +41,11 @@ pub(super) fn tables(
     let describe = |named: &Written, missing: Missing| {
         let fault = named.series(products).err().filter(|_| missing == Missing::Product);
         match (fault, host.and_then(|books| lacking_row(named, books))) {
-            (Some(unknown @ Fault::UnknownProduct(_)), _) => format!("{missing}, and {unknown}"),
+            (Some(unknown @ Fault::UnknownProduct(_)), _) => {
+                tr!("{missing}, and {unknown}", "{missing}，且{unknown}")
+            }
             (Some(fault), _) => fault.to_string(),
-            (None, Some(row)) => format!("{missing}; {row}"),
+            (None, Some(row)) => tr!("{missing}; {row}", "{missing}；{row}"),
             (None, None) => missing.to_string(),
         }
     };
@@ -77,7 +80,7 @@ pub(super) fn tables(
         let margins = margin_all(supposed, &portfolios, batch)?;
         for (index, account) in batch.iter().enumerate() {
             add_rows(account, portfolios.of(index), margins.of(index))
-                .with_context(|| format!("account {}", account.name))?;
+                .with_context(|| tr!("account {}", "帳號 {}", account.name))?;
         }
     }
     Ok(itemised.into_iter().flat_map(Itemised::into_tables).chain([table]).collect())
@@ -93,7 +96,7 @@ fn margin_all(
         let mut calculator = Calculator::new(parameters);
         let fails = |(index, _): &(usize, _)| calculator.margin(portfolios.of(*index)).is_err();
         let account = accounts.iter().enumerate().find(fails);
-        format!("account {}", account.map_or("", |(_, account)| account.name))
+        tr!("account {}", "帳號 {}", account.map_or("", |(_, account)| account.name))
     })
 }
 

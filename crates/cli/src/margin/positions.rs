@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
+use twclear_language::tr;
 use twclear_margin::portfolio::Written;
 use twclear_market::Products;
 
@@ -80,8 +81,10 @@ impl<C: Copy> Accounts<C> {
         products: &Products,
         resolve: impl Fn(&Written) -> Result<C, E>,
     ) -> Result<Self> {
-        let resolve = |named: &Written| resolve(named).map_err(|cause| format!("{named}: {cause}"));
-        let mut reading = Reading::new(products, &resolve);
+        let resolve = |named: &Written| {
+            resolve(named).map_err(|cause| tr!("{named}: {cause}", "{named}：{cause}"))
+        };
+        let mut reading = Reading::new(products, &resolve, command.method);
         let (mut held, mut added) = (Rows::new(), Rows::new());
         reading.file(&command.positions, &mut held)?;
         let mut for_all = Vec::new();
@@ -101,12 +104,21 @@ impl<C: Copy> Accounts<C> {
         let mut indices = reading.names.indices;
         let explained = command.explain.clone().flatten().map(|name| {
             let (name, file) = (naming::account(&name), command.positions.display());
-            indices.get(&name).copied().with_context(|| format!("{file} has no account {name}"))
+            indices
+                .get(&name)
+                .copied()
+                .with_context(|| tr!("{file} has no account {name}", "{file} 中沒有帳號 {name}"))
         });
         let mut names = vec![String::new(); indices.len()];
         indices.drain().for_each(|(name, index)| names[index] = name);
         if let Some(new) = names.get(held.runs.iter().map(|run| run.0 + 1).max().unwrap_or(0)) {
-            note!("account {new} has no positions before the added trades");
+            note!(
+                "{}",
+                tr!(
+                    "account {new} has no positions before the added trades",
+                    "帳號 {new} 在加入交易之前沒有部位"
+                )
+            );
         }
         for account in 0..names.len() {
             for_all.iter().for_each(|position| added.push(account, *position));

@@ -1,19 +1,21 @@
 //! Reads a file of positions, row by row.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
 use twclear_host::{Progress, strike_in};
+use twclear_language::tr;
 use twclear_margin::portfolio::{Period, Written};
 use twclear_market::Products;
 use twclear_market::notation::{Fault, Named};
 use twclear_tables::read::{Cell, Column, Problem, Problems, Reader, Row, Schema, Table};
 
-use super::naming;
 use super::positions::Rows;
 use super::short::Short;
-use crate::output::{counted, note};
+use super::{Method, naming};
+use crate::output::{counted, note, remark};
 use crate::position_cells::{COMBINED_LONG, LONG, Quantity, SHORT, Strikes};
 use crate::progress::Meter;
 
@@ -32,11 +34,16 @@ const POSITIONS: Schema<'_> = Schema::new(
         // Passing over this would net what must not be netted.
         Column::optional("fcm", &["期貨商代號", "期貨商"]),
         COMBINED_LONG,
+        Column::optional("combined_short", &["本日賣出組合部位餘額"]),
+        Column::optional("combined", &["組合部位", "組合口數", "組合部位口數", "combined_lots"]),
+        Column::optional("買進組合部位餘額", &[]),
+        Column::optional("賣出組合部位餘額", &[]),
     ],
 );
 const SIDE: usize = 5;
 const FCM: usize = 9;
 const MARK_OF_DIGITS: usize = 10;
+const COMBINED: Range<usize> = 10..15;
 
 #[derive(Default)]
 pub(super) struct Names {
@@ -69,6 +76,7 @@ impl Names {
 pub(super) struct Reading<'a, C> {
     products: &'a Products,
     resolve: &'a dyn Fn(&Written) -> Result<C, String>,
+    method: Method,
     pub(super) names: Names,
     /// Contracts by their cells as written. A market has many rows and few contracts.
     known: FxHashMap<[Short; 4], C>,
@@ -78,36 +86,60 @@ impl<'a, C: Copy> Reading<'a, C> {
     pub(super) fn new(
         products: &'a Products,
         resolve: &'a dyn Fn(&Written) -> Result<C, String>,
+        method: Method,
     ) -> Self {
-        Self { products, resolve, names: Names::default(), known: FxHashMap::default() }
+        Self { products, resolve, method, names: Names::default(), known: FxHashMap::default() }
     }
 
     pub(super) fn file(&mut self, file: &Path, rows: &mut Rows<C>) -> Result<()> {
         let (meter, mut problems) = (Meter::new(), Problems::new());
         let mut reader = Reader::new(&[POSITIONS])
             .on_progress(|done, total| meter.show(Progress::Reading { file, done, total }));
-        reader.read(file, &mut problems, |table, problems| self.table(table, rows, problems));
+        let mut combined = Vec::new();
+        reader.read(file, &mut problems, |table, problems| {
+            combined.extend(self.table(table, rows, problems))
+        });
+        combined.iter().for_each(remark);
         reader.notices().iter().for_each(|notice| note!("{notice}"));
         match problems.len() {
             0 => Ok(()),
             1 => bail!("{problems}"),
-            count => bail!("{}; nothing was margined\n{problems}", counted(count, "problem")),
+            count => {
+                let counted = counted(count, "problem");
+                bail!(tr!(
+                    "{counted}; nothing was margined\n{problems}",
+                    "有 {count} 項問題，未計算任何保證金\n{problems}"
+                ))
+            }
         }
     }
 
-    fn table(&mut self, table: &mut Table<'_>, rows: &mut Rows<C>, problems: &mut Problems) {
+    /// Gives a notice if combined lots matter to the method, and the table has some.
+    fn table(
+        &mut self,
+        table: &mut Table<'_>,
+        rows: &mut Rows<C>,
+        problems: &mut Problems,
+    ) -> Option<Problem> {
         // What a text means depends on the kind of file that it is in.
         self.known.clear();
         let [side, lots, long, short] = [0, 1, 2, 3].map(|nth| table.has(SIDE + nth));
         let has = [side, lots, long && !lots, short && !lots];
-        let Some(quantity) = problems.keep(Quantity::of(table, has)) else { return };
+        let quantity = problems.keep(Quantity::of(table, has))?;
         let strikes = if table.has(MARK_OF_DIGITS) { Strikes::Digits } else { Strikes::Prices };
         let has_fcm = table.has(FCM);
+        let matters = |column: &usize| self.method == Method::Strategy && table.has(*column);
+        let combined: Vec<_> = COMBINED.filter(matters).collect();
+        let (mut combined_rows, mut first_line) = (0, None);
 
         while let Some(row) = table.next_row(problems) {
             let [account, product, month, right, strike] = row.cells();
             let account = problems.keep(self.names.read(account, has_fcm.then(|| row.cell(FCM))));
             let lots = quantity.read::<i64>(row, SIDE);
+            if combined.iter().any(|&column| has_lots(row.cell(column))) {
+                combined_rows += 1;
+                first_line.get_or_insert(row.place().line());
+            }
             // The exchange lists what was closed or has expired today, and has no price for that.
             if quantity == Quantity::LongAndShort && lots == Ok([0, 0]) {
                 continue;
@@ -124,6 +156,13 @@ impl<'a, C: Copy> Reading<'a, C> {
                 }
             }
         }
+        let (line, counted) = (first_line?, counted(combined_rows, "row"));
+        Some(table.problem(tr!(
+            "there are combined lots (組合部位) in {counted}, first in line {line}; the file does \
+             not say how they pair, so they are margined as single lots and the host may ask less",
+            "有 {combined_rows} 列含組合部位，最早在第 {line} 列；檔案未載明如何配對，\
+             因此以單式部位計算，主機實際收取的可能較少"
+        )))
     }
 
     fn contract(
@@ -160,4 +199,9 @@ impl<'a, C: Copy> Reading<'a, C> {
         let read = problems.keep(read.map(|it| strikes.priced(it, strike, terms)).transpose())?;
         Some(Written::new(&code, period?, read))
     }
+}
+
+/// What is no number may mean some.
+fn has_lots(cell: Cell<'_>) -> bool {
+    !cell.is_blank() && cell.integer() != Ok(0)
 }

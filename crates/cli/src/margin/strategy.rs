@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow};
 use twclear_clearing::Books;
+use twclear_language::{text, tr};
 use twclear_margin::portfolio::{Decimal, Parameters, Quoted, Written};
 use twclear_margin::{Holding, Item, Level, LotMargin, Quote, itemise};
 use twclear_market::{Currency, Lots, Money, Overflow, Price, Products, Rate, Series};
@@ -38,16 +39,22 @@ struct Priced {
 type Prices = BTreeMap<Series, Result<Priced>>;
 
 pub(super) fn tables(command: &Margin, books: &Books, products: &Products) -> Result<Vec<Table>> {
-    note!("margins and prices of {}", books.day());
+    note!("{}", tr!("margins and prices of {}", "{} 的保證金與價格", books.day()));
     let prices = prices(books, command.shock)?;
     let accounts = Accounts::read(command, products, |named: &Written| {
         let series = named.series(products)?;
         let lack = || match lacking_row(named, books) {
             Some(row) => row.to_string(),
             None if series.strike.is_some() => {
-                "the host has no price for it or its underlying, or it has expired".into()
+                tr!(
+                    "the host has no price for it or its underlying, or it has expired",
+                    "主機沒有它或其標的的價格，或它已到期"
+                )
             }
-            None => "the host has no price for it, or it has expired".into(),
+            None => tr!(
+                "the host has no price for it, or it has expired",
+                "主機沒有它的價格，或它已到期"
+            ),
         };
         match prices.get_key_value(&series).with_context(lack)? {
             (series, Ok(priced)) => Ok((series, priced)),
@@ -60,7 +67,7 @@ pub(super) fn tables(command: &Margin, books: &Books, products: &Products) -> Re
     for account in accounts.iter() {
         let explained = command.explain.is_some().then_some(&mut items);
         add_rows(command, &account, &mut margins, explained)
-            .with_context(|| format!("account {}", account.name))?;
+            .with_context(|| tr!("account {}", "帳號 {}", account.name))?;
     }
     Ok(command.explain.is_some().then_some(items).into_iter().chain([margins]).collect())
 }
@@ -88,7 +95,10 @@ fn prices(books: &Books, shock: Option<Rate>) -> Result<Prices> {
 }
 
 fn lot(books: &Books, series: Series, quote: Quote) -> Result<Lot> {
-    let product = books.products().get(series.contract.product).context("it is of no product")?;
+    let product = books
+        .products()
+        .get(series.contract.product)
+        .context(text!("it is of no product", "它不屬於任何商品"))?;
     let [clearing, maintenance, initial] =
         LEVELS.map(|(level, _)| books.margins().per_lot(product, series, quote, level));
     Ok(Lot { value: product.lot_value(quote.price)?, margins: [clearing?, maintenance?, initial?] })

@@ -90,6 +90,12 @@ pub(crate) fn id_number(cell: Cell<'_>) -> Result<IdNumber, Problem> {
     parse_as(cell, &zero_filled(cell.code()?, 8))
 }
 
+/// What stands before the percent sign of a cell that has one: 1.5 for `1.5%`.
+pub(crate) fn percent(cell: Cell<'_>) -> Option<Result<Rate, Problem>> {
+    cell.as_str().strip_suffix(['%', '％']).map(|number| parse_as(cell, number.trim()))
+}
+
+/// `0.3` or `30%`.
 pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
     // No rate reaches a thousand, so 4,561 is far more likely 4.561 than what it would be read as.
     if cell.as_str().contains([',', '，']) {
@@ -98,7 +104,16 @@ pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
             "逗號可能是小數點或千分位；比率請寫成 4.561"
         )));
     }
-    cell.decimal(Rate::DECIMALS).map(Rate::from_scaled)
+    match percent(cell).transpose()? {
+        None => cell.decimal(Rate::DECIMALS).map(Rate::from_scaled),
+        Some(percent) if percent.scaled() % 100 == 0 => {
+            Ok(Rate::from_scaled(percent.scaled() / 100))
+        }
+        Some(_) => Err(cell.problem(twclear_language::text!(
+            "a percentage has at most 6 decimals",
+            "百分比最多 6 位小數"
+        ))),
+    }
 }
 
 pub(crate) fn price(cell: Cell<'_>) -> Result<Price, Problem> {

@@ -164,7 +164,7 @@ impl House {
             ImportKind::BondPayments => keeper.run(terms::BondPayments, &files, options),
             ImportKind::Conversions => keeper.run(cash::Conversions, &files, options),
             ImportKind::Fees => keeper.run(cash::Fees, &files, options),
-            ImportKind::Span => keeper.import_parameters(&files),
+            ImportKind::Span => keeper.import_parameters(&files, options),
         }?;
         Ok(keeper.complete(report))
     }

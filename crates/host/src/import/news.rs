@@ -48,10 +48,7 @@ bulletin!(
 
 fn interest_rate(row: Row<'_>, sheet: &mut Sheet<'_, News>) -> Option<News> {
     let [_, currency, rate] = row.cells();
-    let percent = rate
-        .as_str()
-        .strip_suffix('%')
-        .map_or_else(|| cells::rate(rate), |it| cells::parse_as(rate, it.trim()));
+    let percent = cells::percent(rate).unwrap_or_else(|| cells::rate(rate));
     let (currency, percent) = (sheet.keep(cells::parse(currency)), sheet.keep(percent));
     Some(News::InterestRate(currency?, percent?))
 }

@@ -19,6 +19,8 @@ pub struct ImportOptions<'a> {
     pub dates: Dates,
     /// Whether only to say what would change, with every notice.
     pub dry_run: bool,
+    /// Whether a SPAN file's `finalizeMeth` is taken as NORMAL and its `isNetMargin` as 1.
+    pub assume_normal: bool,
 }
 
 /// What the date of a trade in the night session (盤後交易時段) says.
@@ -34,7 +36,7 @@ pub enum Dates {
 
 impl Default for ImportOptions<'_> {
     fn default() -> Self {
-        Self { check_digits: true, progress: None, dates: Dates::Business, dry_run: false }
+        Self { check_digits: true, progress: None, dates: Dates::Business, dry_run: false, assume_normal: false }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use twclear_language::{Text, text, tr};
 use twclear_market::{Money, Overflow, Right};
 
 use super::period::Period;
@@ -11,11 +12,11 @@ use super::sheet::{Contract, Counting, Expiry, Family, Group, Leg, Reach, Sheet,
 /// Why a sheet has no layout.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Unsound {
-    #[error("a figure of {0} is too large to hold")]
+    #[error("{}", tr!("a figure of {_0} is too large to hold", "{_0} 有數值過大，無法處理"))]
     TooLarge(String),
-    #[error("spread {0} {1}")]
-    Spread(u32, &'static str),
-    #[error("the contracts of {0} do not fit their kind or are out of order")]
+    #[error("{}", tr!("spread {_0} {_1}", "價差 {_0} {_1}"))]
+    Spread(u32, Text),
+    #[error("{}", tr!("the contracts of {_0} do not fit their kind or are out of order", "{_0} 的契約與其種類不符，或順序有誤"))]
     Contracts(String),
 }
 
@@ -70,7 +71,10 @@ impl Layout {
         }
         for (index, credit) in sheet.credits.iter().enumerate() {
             let strays = credit.legs.iter().any(|leg| leg.on >= sheet.groups.len());
-            if let Some(flaw) = credit.flaw().or(strays.then_some("has an unknown group")) {
+            if let Some(flaw) = credit
+                .flaw()
+                .or(strays.then_some(text!("has an unknown group", "含有不明的商品組合")))
+            {
                 return Err(Unsound::Spread(credit.priority, flaw));
             }
             layout.groups[credit.legs[0].on].credits.push(index);

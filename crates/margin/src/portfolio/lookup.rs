@@ -1,6 +1,7 @@
 //! From a series, or from a file's own codes, to the one contract that is meant.
 
 use rustc_hash::FxHashMap;
+use twclear_language::tr;
 use twclear_market::{Day, Kind, Month, Product, Products, Series, Strike, Week};
 
 use super::layout::{ExpiryPlace, Layout};
@@ -13,19 +14,19 @@ use super::sheet::Sheet;
 #[non_exhaustive]
 pub enum Missing {
     /// No product of that kind has the code.
-    #[error("the parameters have no such product")]
+    #[error("{}", tr!("the parameters have no such product", "參數中沒有這項商品"))]
     Product,
     /// The product has no such period.
-    #[error("the parameters have no such month of this product")]
+    #[error("{}", tr!("the parameters have no such month of this product", "參數中沒有此商品的這個月份"))]
     Period,
     /// The period has no such option.
-    #[error("the parameters have no such strike in this month")]
+    #[error("{}", tr!("the parameters have no such strike in this month", "參數中此月份沒有這個履約價"))]
     Strike,
     /// More than one contract fits. Two are named.
-    #[error("the parameters have both {0} and {1}, and either could be meant")]
+    #[error("{}", tr!("the parameters have both {_0} and {_1}, and either could be meant", "參數中同時有 {_0} 與 {_1}，無法判斷是哪一個"))]
     Ambiguous(String, String),
     /// The contract is known, but its margin depends on something lacking or unsupported.
-    #[error("it cannot be margined: {0}")]
+    #[error("{}", tr!("it cannot be margined: {_0}", "無法計算保證金：{_0}"))]
     Refused(String),
 }
 
@@ -157,7 +158,9 @@ impl Parameters {
         });
         match (ids.next(), ids.next()) {
             (Some(id), None) => Ok(id),
-            (Some(_), Some(_)) => Err(Missing::Ambiguous(show(name), "a second one".to_owned())),
+            (Some(_), Some(_)) => {
+                Err(Missing::Ambiguous(show(name), tr!("a second one", "另一個同名契約")))
+            }
             (None, _) => Err(Missing::Strike),
         }
     }

@@ -1,9 +1,11 @@
 //! One day's parameters, and the form in which they are stored.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use twclear_language::tr;
 use twclear_market::{Currency, Day, Money, Overflow, Strike};
 
 use super::decimal::Decimal;
@@ -63,6 +65,29 @@ impl Parameters {
     /// Whether no contract can be margined.
     pub fn is_empty(&self) -> bool {
         self.layout.terms.is_empty()
+    }
+
+    /// A line for each of the first causes for which contracts cannot be margined, with their
+    /// products.
+    #[doc(hidden)]
+    pub fn left_out(&self) -> Vec<String> {
+        const SHOWN: usize = 10;
+        let mut causes = BTreeMap::<&str, BTreeSet<&str>>::new();
+        for refusal in &self.sheet.refusals {
+            causes.entry(&refusal.cause).or_default().insert(&refusal.code);
+        }
+        let line = |(cause, codes): (&&str, &BTreeSet<&str>)| {
+            let rest = (codes.len() > SHOWN).then_some("…");
+            let codes: Vec<_> = codes.iter().copied().take(SHOWN).chain(rest).collect();
+            let codes = codes.join(", ");
+            tr!(
+                "contracts of {codes} cannot be margined: {cause}",
+                "{codes} 有契約無法計算保證金：{cause}"
+            )
+        };
+        let more = causes.len().saturating_sub(SHOWN);
+        let more = (more > 0).then(|| tr!("and {more} more such causes", "另有 {more} 項這類原因"));
+        causes.iter().take(SHOWN).map(line).chain(more).collect()
     }
 
     /// Every contract that can be margined.

@@ -4,6 +4,7 @@
 //! change its shape. A new shape is a new variant of `Stored` in `parameters.rs`.
 
 use serde::{Deserialize, Serialize};
+use twclear_language::{Text, text};
 use twclear_market::{Currency, Day, Kind, Money, Strike};
 
 use super::decimal::Decimal;
@@ -199,7 +200,7 @@ impl Reach {
 
 impl Spread {
     /// Why it cannot be formed among these periods, if it cannot.
-    pub(super) fn flaw(&self, periods: &[Period]) -> Option<&'static str> {
+    pub(super) fn flaw(&self, periods: &[Period]) -> Option<Text> {
         let draws_twice = |period: &Period| {
             [LegSide::A, LegSide::B].into_iter().any(|side| {
                 let draws = |leg: &&Leg<Reach>| leg.side == side && leg.on.contains(*period);
@@ -207,29 +208,46 @@ impl Spread {
             })
         };
         flaw_of_legs(&self.legs)
-            .or((self.charge < Money::ZERO).then_some("has a negative charge"))
-            .or_else(|| periods.iter().any(draws_twice).then_some("has a period twice on a side"))
+            .or((self.charge < Money::ZERO)
+                .then_some(text!("has a negative charge", "收取金額為負數")))
+            .or_else(|| {
+                periods
+                    .iter()
+                    .any(draws_twice)
+                    .then_some(text!("has a period twice on a side", "同一邊重複出現同一月份"))
+            })
     }
 }
 
 impl Credit {
     /// Why it cannot be formed, if it cannot.
-    pub(super) fn flaw(&self) -> Option<&'static str> {
+    pub(super) fn flaw(&self) -> Option<Text> {
         let is_fraction = (Decimal::ZERO..=Decimal::ONE).contains(&self.rate);
         let repeats = |(index, leg): (usize, &Leg<usize>)| {
             self.legs[..index].iter().any(|earlier| earlier.on == leg.on)
         };
         flaw_of_legs(&self.legs)
-            .or((!is_fraction).then_some("has a rate that is not between 0 and 1"))
-            .or_else(|| self.legs.iter().enumerate().any(repeats).then_some("has a group twice"))
+            .or((!is_fraction).then_some(text!(
+                "has a rate that is not between 0 and 1",
+                "折抵率不在 0 與 1 之間"
+            )))
+            .or_else(|| {
+                self.legs
+                    .iter()
+                    .enumerate()
+                    .any(repeats)
+                    .then_some(text!("has a group twice", "重複出現同一商品組合"))
+            })
     }
 }
 
-fn flaw_of_legs<T>(legs: &[Leg<T>]) -> Option<&'static str> {
+fn flaw_of_legs<T>(legs: &[Leg<T>]) -> Option<Text> {
     if !(2..=16).contains(&legs.len()) {
-        Some("does not have 2 to 16 legs")
+        Some(text!("does not have 2 to 16 legs", "不是 2 至 16 隻腳"))
     } else {
         let is_empty = |leg: &Leg<T>| leg.ratio <= Decimal::ZERO;
-        legs.iter().any(is_empty).then_some("has a ratio that is not above zero")
+        legs.iter()
+            .any(is_empty)
+            .then_some(text!("has a ratio that is not above zero", "比例不大於零"))
     }
 }

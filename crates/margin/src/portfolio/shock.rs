@@ -1,5 +1,6 @@
 //! The parameters as they would be after a move of prices.
 
+use twclear_language::{Text, text, tr};
 use twclear_market::{Day, Money, Overflow, Price, Rate};
 
 use super::black::{Market, Model};
@@ -33,7 +34,10 @@ impl Parameters {
                         kind: family.style.kind(),
                         period: Some(expiry.period),
                         strike: None,
-                        cause: format!("a price move needs its {lack}, which the parameters lack"),
+                        cause: tr!(
+                            "a price move needs its {lack}, which the parameters lack",
+                            "試算價格變動需要{lack}，但參數中沒有"
+                        ),
                     });
                 }
                 family.expiries.retain(|expiry| !expiry.contracts.is_empty());
@@ -50,11 +54,11 @@ fn shock(
     style: Style,
     expiry: &mut Expiry,
     factor: Decimal,
-) -> Result<Option<&'static str>, Overflow> {
+) -> Result<Option<Text>, Overflow> {
     if style == Style::Future {
         for future in &mut expiry.contracts {
             if !is_priced(future) {
-                return Ok(Some("price and multiplier"));
+                return Ok(Some(text!("price and multiplier", "價格與契約乘數")));
             }
             future.price = moved(future.price, factor)?;
         }
@@ -62,7 +66,7 @@ fn shock(
     }
     let (period, pricing) = (expiry.delta_period(), expiry.pricing);
     let Some(forward) = group.forward(period, pricing.underlying) else {
-        return Ok(Some("underlying's price"));
+        return Ok(Some(text!("underlying's price", "標的價格")));
     };
     let days_left = pricing.days_left.unwrap_or_else(|| expiry.period.days_from(today));
     let futures = group.futures().filter(|(_, future)| is_priced(future));
@@ -70,7 +74,7 @@ fn shock(
     for option in &mut expiry.contracts {
         let range = future.map(|future| range_for(future, option.multiplier)).transpose()?;
         let Some((strike, range)) = option.strike.zip(range.or(pricing.range)) else {
-            return Ok(Some("scan range"));
+            return Ok(Some(text!("scan range", "價格偵測全距")));
         };
         let market = Market { forward, range, days_left };
         let model = Model::implied(strike, option.price, option.multiplier, market);

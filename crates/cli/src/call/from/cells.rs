@@ -1,5 +1,6 @@
 //! From a spreadsheet's cell to the text of a field.
 
+use twclear_language::tr;
 use twclear_market::Price;
 use twclear_market::notation::Term;
 use twclear_messages::codes::*;
@@ -66,7 +67,11 @@ fn code(field: &Field, cell: Cell<'_>) -> Result<String, Problem> {
         // Its zeros are left to the field, since they show that digits were meant and no price.
         return cell.digits(field.picture().width()).map(|_| code.into_owned());
     } else if PARTIES.contains(&kind) && !is_digits && code.len() < field.picture().width() {
-        return Err(cell.problem(format_args!("this needs {} characters", field.picture().width())));
+        return Err(cell.problem(tr!(
+            "this needs {} characters",
+            "須為 {} 個字元",
+            field.picture().width()
+        )));
     }
     let width = match field.picture() {
         _ if !is_digits => 0,

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use sha1::{Digest, Sha1};
+use twclear_language::tr;
 use twclear_member::{BusinessDay, Client, Entry, Outcome, RequestId, State};
 use twclear_scenario::Verdict;
 
@@ -77,9 +78,12 @@ impl Batch {
                 Some((last, entry)) => {
                     ensure!(
                         entry.records == *records,
-                        "under this key, line {line} was request {}, which had other values; \
+                        tr!(
+                            "under this key, line {line} was request {}, which had other values; \
                          nothing was sent",
-                        entry.id
+                            "在這個鍵值下，第 {line} 列曾是請求 {}，但內容不同；未送出任何請求",
+                            entry.id
+                        )
                     );
                     (*last, Some(entry.id))
                 }
@@ -143,15 +147,21 @@ fn check_none_has_run<'a>(
     for Row { line, records, .. } in rows {
         for &id in ids.get(records).into_iter().flatten() {
             if may_have_run(client.peek(id, Duration::ZERO)?) {
-                repeats.push(format!("line {line} is the same as today's request {id}"));
+                repeats.push(tr!(
+                    "line {line} is the same as today's request {id}",
+                    "第 {line} 列與本日的請求 {id} 相同"
+                ));
                 break;
             }
         }
     }
     ensure!(
         repeats.is_empty(),
-        "{}\nnothing was sent; take those rows out, or give --again if they are to run once more",
-        repeats.join("\n")
+        tr!(
+            "{}\nnothing was sent; take those rows out, or give --again if they are to run once more",
+            "{}\n未送出任何請求；請刪除這些列，若確實要再執行一次，請加上 --again",
+            repeats.join("\n")
+        )
     );
     Ok(())
 }

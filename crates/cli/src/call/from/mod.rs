@@ -2,6 +2,7 @@
 
 mod cells;
 mod keys;
+mod preview;
 mod reading;
 mod report;
 
@@ -9,6 +10,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use twclear_language::{text, tr};
 use twclear_market::Products;
 use twclear_market::notation::Fault;
 use twclear_member::{Client, Error, Line, Records, Status, Submission};
@@ -19,7 +21,7 @@ use self::report::Fate;
 pub(super) use self::report::OUTCOMES;
 use super::Call;
 use crate::interrupt;
-use crate::output::{counted, note};
+use crate::output::{counted, remark};
 
 /// A row that has been checked.
 struct Row {
@@ -36,6 +38,16 @@ pub(super) fn run(
 ) -> Result<()> {
     let rows = reading::rows(call, products, file, client.member())?;
     let status = client.wait_for_line(Duration::from_secs(call.timeout.into()))?;
+    let doubts: Vec<_> = rows.iter().flat_map(|row| row.doubts.iter().cloned()).collect();
+    if call.dry_run && status.line != Line::Up {
+        remark(no_line(&status));
+        remark(text!(
+            "without the host it is not known which rows have run before",
+            "未連上主機，無法得知哪些列先前已送出"
+        ));
+        super::note_doubts(&doubts, true);
+        return preview::show(call, &rows, None);
+    }
     let day = status.day.with_context(|| no_line(&status))?;
     let batch = Batch::new(call.key.as_deref(), &rows, day);
     // Asking again does no harm, and an old answer would.
@@ -43,11 +55,23 @@ pub(super) fn run(
     let again = call.again || (is_query && call.key.is_none());
     let attempts = batch.plan(client, &rows, again)?;
     check_room(&status, attempts.iter().filter(|it| it.earlier.is_none()).count())?;
+    if call.dry_run {
+        super::note_doubts(&doubts, true);
+        return preview::show(call, &rows, Some(&attempts));
+    }
 
-    interrupt::defer("waiting for the rows that the gateway has already taken")?;
+    interrupt::defer(
+        text!(
+            "waiting for the rows that the gateway has already taken",
+            "正在等待閘道已收下的各列"
+        )
+        .as_str(),
+    )?;
     let results = send(client, &rows, &attempts);
     // The replies are in hand, so the ids that go with them are not worth failing for.
-    let ids = batch.ids(client).inspect_err(|error| note!("note: no request ids: {error}"));
+    let ids = batch
+        .ids(client)
+        .inspect_err(|error| remark(tr!("no request ids: {error}", "無法取得請求編號：{error}")));
     let (ids, mut results) = (ids.unwrap_or_default(), results.into_iter());
     let fates = rows.iter().zip(&attempts).map(|(row, Attempt { key, earlier })| {
         // A row that this run never reached may have run in an earlier one.
@@ -55,7 +79,6 @@ pub(super) fn run(
         Fate::new(row.line, earlier.or(ids.get(key).copied()), earlier.is_some(), result)
     });
     let shown = report::show(call, &fates.collect::<Vec<_>>());
-    let doubts: Vec<_> = rows.into_iter().flat_map(|row| row.doubts).collect();
     super::note_doubts(&doubts, shown.is_err());
     shown
 }
@@ -65,10 +88,13 @@ fn check_room(status: &Status, new_count: usize) -> Result<()> {
         return Ok(());
     }
     let left = numbers_left(status)?;
+    let needed = counted(new_count, "request number");
     ensure!(
         new_count as u64 <= left,
-        "the file needs {}, and the day has {left} left; nothing was sent",
-        counted(new_count, "request number")
+        tr!(
+            "the file needs {needed}, and the day has {left} left; nothing was sent",
+            "檔案需要 {new_count} 個請求序號，但本日只剩 {left} 個；未送出任何請求"
+        )
     );
     Ok(())
 }
@@ -80,8 +106,11 @@ pub(crate) fn numbers_left(status: &Status) -> Result<u64> {
 }
 
 fn no_line(status: &Status) -> String {
-    let cause = status.line_failure.as_deref().unwrap_or("the host has not answered");
-    format!("cannot sign on: {cause}; nothing was sent")
+    let cause = status
+        .line_failure
+        .as_deref()
+        .unwrap_or(text!("the host has not answered", "主機沒有回應").as_str());
+    tr!("cannot sign on: {cause}; nothing was sent", "無法登入：{cause}；未送出任何請求")
 }
 
 /// A result for each row, as far as they were handed over. The gateway knows the key of a row that

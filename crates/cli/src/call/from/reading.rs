@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use twclear_language::{Language, tr};
 use twclear_market::Products;
 use twclear_member::filling::{doubts, fill_knowing, price_names};
 use twclear_messages::Error;
@@ -13,7 +14,10 @@ use twclear_tables::read::{self, Column, Problems, Reader, Schema, Table};
 use super::{Row, cells};
 use crate::arguments::texts;
 use crate::call::Call;
-use crate::output::note;
+use crate::output::remark;
+
+/// More rows than a day has request numbers could never be sent, and are not kept.
+const ROWS_MAX: usize = 65_535;
 
 /// A column that the file may have.
 struct Heading {
@@ -38,15 +42,15 @@ pub(super) fn rows(
     file: &Path,
     member: MemberCode,
 ) -> Result<Vec<Row>> {
-    let group = call.transaction.request().and_then(|message| message.groups().first());
-    let layout = group.context(Error::NoRequest(call.transaction.code()))?.layout();
+    let layout = layout(call)?;
     let sheet = Sheet { call, products, member, layout, headings: headings(layout) };
     let lacking = sheet.lacking()?;
     let columns = sheet.headings.iter().map(|it| match lacking.contains(&it.field) {
         true => Column::required(it.name, &it.chinese_name),
         false => Column::optional(it.name, &it.chinese_name),
     });
-    let columns: Vec<_> = columns.collect();
+    let ignored = call.ignore_column.iter().map(|name| Column::ignored(name));
+    let columns: Vec<_> = ignored.chain(columns).collect();
     let schemas = [Schema::new(call.transaction.name(), &columns)];
 
     let (mut rows, mut problems, mut reader) = (Vec::new(), Problems::new(), Reader::new(&schemas));
@@ -54,12 +58,25 @@ pub(super) fn rows(
         sheet.check_header(table, problems);
         let present: Vec<_> = sheet.present(table).collect();
         while let Some(row) = table.next_row(problems) {
+            if rows.len() == ROWS_MAX {
+                return problems.push(row.problem(tr!(
+                    "the file has over {ROWS_MAX} rows, more than a day's request numbers",
+                    "檔案超過 {ROWS_MAX} 列，多於一日可用的請求序號"
+                )));
+            }
             rows.extend(sheet.request(row, &present, problems));
         }
     });
-    reader.notices().iter().for_each(|notice| note!("note: {notice}"));
-    problems.into_result().map_err(|problems| anyhow!("{problems}\nnothing was sent"))?;
+    reader.notices().iter().for_each(remark);
+    problems.into_result().map_err(|problems| {
+        anyhow!(tr!("{problems}\nnothing was sent", "{problems}\n未送出任何請求"))
+    })?;
     Ok(rows)
+}
+
+pub(super) fn layout(call: &Call) -> Result<&'static Layout> {
+    let group = call.transaction.request().and_then(|message| message.groups().first());
+    Ok(group.context(Error::NoRequest(call.transaction.code()))?.layout())
 }
 
 fn headings(layout: &'static Layout) -> Vec<Heading> {
@@ -108,16 +125,23 @@ impl Sheet<'_> {
     }
 
     fn present(&self, table: &Table<'_>) -> impl Iterator<Item = (usize, &Heading)> {
-        self.headings.iter().enumerate().filter(|(column, _)| table.has(*column))
+        (self.call.ignore_column.len()..)
+            .zip(&self.headings)
+            .filter(|(column, _)| table.has(*column))
     }
 
     fn check_header(&self, table: &Table<'_>, problems: &mut Problems) {
         for header in table.unused_headers() {
             let (name, nearest) = (header.to_owned(), self.layout.nearest(header));
-            problems.push(table.problem(InputProblem::Unknown { name, nearest }));
+            let unknown = InputProblem::Unknown { name, nearest };
+            problems.push(table.problem(tr!(
+                "{unknown}; if the column is your own, give --ignore-column '{header}'",
+                "{unknown}；若這是您自用的欄位，請加上 --ignore-column '{header}'"
+            )));
         }
         for (_, heading) in self.present(table).filter(|(_, it)| self.is_argument(it)) {
-            let cause = format!("{} is both a column and an argument", heading.name);
+            let cause =
+                tr!("{} is both a column and an argument", "{} 既是欄位又是引數", heading.name);
             problems.push(table.problem(cause));
         }
     }
@@ -160,9 +184,11 @@ impl Sheet<'_> {
                     Some(column) => row.cell(column).problem(bad.cause),
                     None => row.problem(bad),
                 }),
-                InputProblem::Senseless { field, english, .. } => {
+                InputProblem::Senseless { field, english, chinese, .. } => {
                     problems.push(match column(field) {
-                        Some(column) => row.cell(column).problem(english),
+                        Some(column) => {
+                            row.cell(column).problem(Language::current().say(english, chinese))
+                        }
                         None => row.problem(problem),
                     })
                 }

@@ -1,13 +1,14 @@
 //! What became of each row.
 
 use anyhow::{Context, Result, ensure};
+use twclear_language::{text, tr};
 use twclear_member::{Error, Records, RequestId};
 use twclear_messages::Group;
 use twclear_scenario::Verdict;
 use twclear_tables::write::{Column, Table, Value};
 
 use crate::call::Call;
-use crate::output::{counted, note};
+use crate::output::{counted, note, remark};
 use crate::rows::{cell_of, column_of, find_group};
 
 /// The name of the first table, which `--group` takes like a data group's.
@@ -35,13 +36,14 @@ enum Outcome {
 impl Outcome {
     const ALL: [Self; 5] = [Self::Done, Self::Refused, Self::NotSent, Self::Pending, Self::Unknown];
 
-    fn name(self) -> &'static str {
+    /// The English one is also what the table holds in either language, for programs to go by.
+    fn names(self) -> (&'static str, &'static str) {
         match self {
-            Self::Done => "done",
-            Self::Refused => "refused",
-            Self::NotSent => "not-sent",
-            Self::Pending => "pending",
-            Self::Unknown => "unknown",
+            Self::Done => ("done", "完成"),
+            Self::Refused => ("refused", "遭拒"),
+            Self::NotSent => ("not-sent", "未送出"),
+            Self::Pending => ("pending", "等待回覆"),
+            Self::Unknown => ("unknown", "結果不明"),
         }
     }
 
@@ -65,9 +67,14 @@ impl Fate {
         let (outcome, answer) = match result.map(|it| it.map(|reply| Verdict::read(&reply))) {
             Some(Ok(Ok(verdict))) if verdict.is_ok() => (Outcome::Done, Ok(verdict)),
             Some(Ok(Ok(verdict))) => (Outcome::Refused, Ok(verdict)),
-            Some(Ok(Err(error))) => (Outcome::Unknown, Err(format!("unreadable reply: {error}"))),
+            Some(Ok(Err(error))) => {
+                (Outcome::Unknown, Err(tr!("unreadable reply: {error}", "無法解讀回覆：{error}")))
+            }
             Some(Err(error)) => (Outcome::after(&error), Err(error.to_string())),
-            None => (Outcome::NotSent, Err("the run stopped before this row".to_owned())),
+            None => (
+                Outcome::NotSent,
+                Err(tr!("the run stopped before this row", "尚未處理到此列即已停止")),
+            ),
         };
         Self { line, request, is_earlier, outcome, answer }
     }
@@ -79,7 +86,7 @@ impl Fate {
         [
             self.line.into(),
             self.request.map(|id| id.to_string()).into(),
-            self.outcome.name().into(),
+            self.outcome.names().0.into(),
             (if self.is_earlier { "earlier" } else { "this" }).into(),
             code.map(|code| code.to_string()).into(),
             trouble.or(refusal.and_then(|code| code.english())).into(),
@@ -101,22 +108,44 @@ pub(super) fn show(call: &Call, fates: &[Fate]) -> Result<()> {
     let written = call.view.output.write_keyed(&tables);
     summarise(fates);
     let failed = fates.iter().filter(|fate| fate.outcome != Outcome::Done).count();
-    let unwritten = written.as_ref().err().map(|error| format!("; {error}")).unwrap_or_default();
-    ensure!(failed == 0, "{failed} of {} not done{unwritten}", counted(fates.len(), "row"));
-    written.context("every row is done, but the report could not be written")
+    let unwritten =
+        written.as_ref().err().map(|error| tr!("; {error}", "；{error}")).unwrap_or_default();
+    let (count, rows) = (fates.len(), counted(fates.len(), "row"));
+    ensure!(
+        failed == 0,
+        tr!(
+            "{failed} of {rows} not done{unwritten}",
+            "{count} 列中有 {failed} 列未完成{unwritten}"
+        )
+    );
+    written.context(tr!(
+        "every row is done, but the report could not be written",
+        "每一列都已完成，但無法寫出報表"
+    ))
 }
 
 fn summarise(fates: &[Fate]) {
     let count = |outcome| fates.iter().filter(|fate| fate.outcome == outcome).count();
     let present = Outcome::ALL.into_iter().filter(|outcome| count(*outcome) > 0);
-    let counts: Vec<_> = present.map(|it| format!("{} {}", count(it), it.name())).collect();
-    note!("{}: {}", counted(fates.len(), "row"), counts.join(", "));
+    let describe = |outcome: Outcome| {
+        let (count, (english, chinese)) = (count(outcome), outcome.names());
+        tr!("{count} {english}", "{count} 列{chinese}")
+    };
+    let counts = present.map(describe).collect::<Vec<_>>().join(text!(", ", "、").as_str());
+    let (all, rows) = (fates.len(), counted(fates.len(), "row"));
+    note!("{}", tr!("{rows}: {counts}", "共 {all} 列：{counts}"));
     let answered = fates.iter().filter(|fate| fate.is_earlier && fate.answer.is_ok()).count();
     if answered > 0 {
-        note!("note: {answered} answered before, and not sent again; --again sends every row anew");
+        remark(tr!(
+            "{answered} answered before, and not sent again; --again sends every row anew",
+            "{answered} 列先前已獲回覆，未再送出；--again 會重新送出每一列"
+        ));
     }
     if count(Outcome::NotSent) + count(Outcome::Pending) > 0 {
-        note!("note: the same command carries on from here, and runs no row twice");
+        remark(text!(
+            "the same command carries on from here, and runs no row twice",
+            "再執行同一個指令即可從此處接續，任何一列都不會執行兩次"
+        ));
     }
 }
 
@@ -148,6 +177,6 @@ fn replies(group: &Group, fates: &[Fate]) -> Table {
     table
 }
 
-fn line_column() -> Column {
+pub(super) fn line_column() -> Column {
     Column::number("line", "列號")
 }

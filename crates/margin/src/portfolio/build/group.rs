@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use twclear_language::tr;
 use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Products, Rate};
 
 use super::{Quoted, conventions};
@@ -72,7 +73,11 @@ impl<'a> Members<'a> {
         };
         let Some(scanning) = self.scanning(day, products, table) else {
             for member in self.products.values() {
-                let cause = format!("the margin table has no margin for {}", self.leader.code);
+                let cause = tr!(
+                    "the margin table has no margin for {}",
+                    "保證金表中沒有 {} 的保證金",
+                    self.leader.code
+                );
                 refuse(member.product, None, cause);
             }
             return Ok(None);
@@ -92,7 +97,11 @@ impl<'a> Members<'a> {
                 if let Some(expiry) = scanning.expiry(&group, product, period, quotes)? {
                     expiries.push(expiry);
                 } else {
-                    let cause = format!("there is no price for the underlying of {}", product.code);
+                    let cause = tr!(
+                        "there is no price for the underlying of {}",
+                        "沒有 {} 的標的價格",
+                        product.code
+                    );
                     refuse(product, Some(period), cause);
                 }
             }

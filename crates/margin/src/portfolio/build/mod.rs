@@ -5,6 +5,7 @@ mod group;
 
 use std::collections::BTreeMap;
 
+use twclear_language::tr;
 use twclear_market::{Day, Kind, Overflow, ProductCode, Products, Series};
 
 use self::conventions::{PAIRINGS, Pairing};
@@ -39,10 +40,10 @@ impl Quoted {
 #[non_exhaustive]
 pub enum BuildError {
     /// A series is of no product, or has a strike that its product's kind does not.
-    #[error("{0} is not a series of any product")]
+    #[error("{}", tr!("{_0} is not a series of any product", "{_0} 不是任何商品的序列"))]
     NoProduct(Series),
     /// A series is quoted twice.
-    #[error("{0} is quoted twice")]
+    #[error("{}", tr!("{_0} is quoted twice", "{_0} 有兩個報價"))]
     Repeated(Series),
     /// A figure is too large to hold.
     #[error(transparent)]

@@ -1,6 +1,7 @@
 //! The products of an exchange (`futPf`, `oopPf` and the like), before they are linked to groups.
 
 use rustc_hash::FxHashMap;
+use twclear_language::{Text, text, tr};
 use twclear_market::{Currency, Kind, Money, Price, Right, Strike};
 
 use super::FileError;
@@ -36,7 +37,7 @@ pub(super) struct ExpiryDraft {
     pub(super) pricing: Pricing,
     pub(super) contracts: Vec<Contract>,
     /// Contracts, and what they have that is not supported.
-    pub(super) refused: Vec<(Option<Strike>, &'static str)>,
+    pub(super) refused: Vec<(Option<Strike>, Text)>,
 }
 
 /// The period and price of each contract that options may be on, by product and number.
@@ -50,7 +51,10 @@ impl Tally {
     fn add(&mut self, element: &Element) -> Result<(), FileError> {
         self.0 += 1;
         if self.0 > CONTRACTS {
-            return Err(element.fault("the file has over 4,000,000 contracts and series"));
+            return Err(element.fault(tr!(
+                "the file has over 4,000,000 contracts and series",
+                "檔案中的契約與序列超過 4,000,000 個"
+            )));
         }
         Ok(())
     }
@@ -96,12 +100,15 @@ pub(super) fn read(
     let multiplier = family.optional("cvf", Element::positive)?;
     for contract in expiries.iter_mut().flat_map(|expiry| &mut expiry.contracts) {
         if contract.strike.is_some() != (kind == Kind::Option) {
-            return Err(family.fault("it has both futures and options"));
+            return Err(
+                family.fault(tr!("it has both futures and options", "其中同時有期貨與選擇權"))
+            );
         }
         if contract.multiplier == Decimal::ZERO {
             // A future's margin does not depend on it.
             let multiplier = multiplier.or((kind == Kind::Future).then_some(Decimal::ZERO));
-            contract.multiplier = multiplier.ok_or_else(|| family.fault("it has no <cvf>"))?;
+            contract.multiplier =
+                multiplier.ok_or_else(|| family.fault(tr!("it has no <cvf>", "其中沒有 <cvf>")))?;
         }
     }
     Ok(Some(Draft {
@@ -167,7 +174,10 @@ fn series(
     expiry
         .contracts
         .retain(|it| scales.binary_search_by_key(&it.strike, |(own, _)| Some(*own)).is_err());
-    let cause = "a delta scaling factor other than that of its series";
+    let cause = text!(
+        "a delta scaling factor other than that of its series",
+        "與所屬序列不同的 Delta 調整因子"
+    );
     expiry.refused.extend(scales.into_iter().map(|(strike, _)| (Some(strike), cause)));
     Ok(expiry)
 }
@@ -205,7 +215,7 @@ fn strike(option: &Element) -> Result<Option<Strike>, FileError> {
     let right = match right.value() {
         "C" => Right::Call,
         "P" => Right::Put,
-        _ => return Err(right.is_not("C or P")),
+        _ => return Err(right.is_not(text!("C or P", " C 或 P"))),
     };
     let (price, step) = (option.needed("k")?.decimal()?.0, Decimal::ONE.0 / Price::ONE.scaled());
     Ok((price % step == 0).then_some(Strike { right, price: Price::from_scaled(price / step) }))
@@ -218,9 +228,18 @@ fn add_contract(
     strike: Option<Strike>,
 ) -> Result<(), FileError> {
     let Some(array) = element.rated("ra")? else {
-        expiry.refused.push((strike, "a contract without a risk array of rate set 1"));
+        expiry.refused.push((
+            strike,
+            text!("a contract without a risk array of rate set 1", "沒有第 1 組費率風險陣列的契約"),
+        ));
         return Ok(());
     };
+    if array.strangers(&["r", "a", "d"]).next().is_some() {
+        expiry
+            .refused
+            .push((strike, text!("a risk array with an unknown element", "含不明元素的風險陣列")));
+        return Ok(());
+    }
     let values = array.children.iter().filter(|child| child.name == "a").map(Element::money);
     let values = values.collect::<Result<Vec<_>, _>>()?;
     match Losses::try_from(values) {
@@ -234,9 +253,15 @@ fn add_contract(
             delta: array.needed("d")?.decimal()?,
             losses,
         }),
-        Err(values) if values.len() > 16 => expiry.refused.push((strike, "over 16 scenarios")),
+        Err(values) if values.len() > 16 => {
+            expiry.refused.push((strike, text!("over 16 scenarios", "超過 16 種情境")))
+        }
         Err(values) => {
-            return Err(array.fault(format_args!("it has {} values, not 16", values.len())));
+            return Err(array.fault(tr!(
+                "it has {} values, not 16",
+                "其中有 {} 個值，而非 16 個",
+                values.len()
+            )));
         }
     }
     Ok(())

@@ -1,11 +1,12 @@
 //! One group (`ccDef`) with the products that it links, or the reason that it cannot be used.
 
 use rustc_hash::FxHashMap;
+use twclear_language::{Text, text, tr};
 use twclear_market::{Currency, Kind, Money, Strike};
 
 use super::element::Element;
 use super::family::{self, ContractId, Draft, ExpiryDraft, FamilyId};
-use super::{FileError, excerpt, spread};
+use super::{FileError, spread};
 use crate::portfolio::decimal::Decimal;
 use crate::portfolio::period::Period;
 use crate::portfolio::sheet::{
@@ -14,12 +15,16 @@ use crate::portfolio::sheet::{
 
 /// The children of `ccDef` that are read, or that have no bearing on rate set 1.
 #[rustfmt::skip]
-const KNOWN: [&str; 27] = [
+const KNOWN: [&str; 26] = [
     "cc", "name", "alias", "group", "currency", "riskExponent", "capAnov", "procMeth", "wfprMeth",
-    "spotMeth", "somMeth", "cmbMeth", "marginMeth", "factorCurveSetId", "factorScenarioSetId",
+    "spotMeth", "somMeth", "marginMeth", "factorCurveSetId", "factorScenarioSetId",
     "interCurScan", "limitArraysTo16Points", "pfLink", "adjRate", "scanTiers", "intraTiers",
     "interTiers", "rateTiers", "somTiers", "intrRate", "dSpread", "spotRate",
 ];
+
+/// The same of `pfLink`. A basis risk would be an element of the group, and be refused there.
+const KNOWN_IN_LINK: [&str; 7] =
+    ["exch", "pfId", "pfCode", "pfType", "sc", "oopDeltaMeth", "applyBasisRisk"];
 
 /// The products of one clearing organisation.
 #[derive(Default)]
@@ -31,7 +36,7 @@ pub(super) struct Catalogue {
 }
 
 pub(super) fn unsupported(feature: &str) -> String {
-    format!("the file has {feature}, which is not supported")
+    tr!("the file has {feature}, which is not supported", "檔案中有不支援的內容：{feature}")
 }
 
 pub(super) fn refusal(draft: &Draft, cause: String) -> Refusal {
@@ -49,13 +54,19 @@ pub(super) fn read(
         // A link to an index or a stock brings nothing that a position can name.
         let Some(&index) = catalogue.numbers.get(&family::family_id(link)?) else { continue };
         let draft = catalogue.drafts[index].take();
-        links.push((link, draft.ok_or_else(|| link.fault("the product is linked twice"))?));
+        links.push((
+            link,
+            draft.ok_or_else(|| {
+                link.fault(tr!("the product is linked twice", "此商品被連結兩次"))
+            })?,
+        ));
     }
     let code = element.needed("cc")?.code()?;
     let mut group = match rules(element, &code)? {
         Ok(group) => group,
         Err(feature) => {
-            let cause = unsupported(&format!("{feature} in group {code}"));
+            let cause =
+                unsupported(&tr!("{feature} in group {code}", "商品組合 {code} 的 {feature}"));
             refusals.extend(links.iter().map(|(_, draft)| refusal(draft, cause.clone())));
             return Ok(None);
         }
@@ -81,16 +92,21 @@ pub(super) fn read(
         |period| scan_tiers.iter().position(|(it, _)| it.number > 0 && it.contains(period));
     let is_split = periods.iter().any(|period| tier_of(*period) != tier_of(periods[0]));
     let flaw = group.spreads.iter().find_map(|it| it.flaw(&periods).or(misspelling(it, &periods)));
-    let flaw = flaw.map(|flaw| format!("a spread that {flaw}"));
-    if let Some(feature) = flaw.or(is_split.then(|| "several scan tiers".to_owned())) {
-        refuse_whole(&group, &format!("{feature} in group {code}"), refusals);
+    let flaw = flaw.map(|flaw| tr!("a spread that {flaw}", "價差（{flaw}）"));
+    if let Some(feature) = flaw.or(is_split.then(|| tr!("several scan tiers", "多個偵測層級")))
+    {
+        refuse_whole(
+            &group,
+            &tr!("{feature} in group {code}", "商品組合 {code} 的 {feature}"),
+            refusals,
+        );
         return Ok(None);
     }
     Ok(Some(group))
 }
 
 /// A leg on `201807` among contracts of `20180718`, or the reverse, would never form its spread.
-fn misspelling(spread: &Spread, periods: &[Period]) -> Option<&'static str> {
+fn misspelling(spread: &Spread, periods: &[Period]) -> Option<Text> {
     let is_day_of = |day: Period, month: Period| {
         day.day_number().is_some() && month.is_whole_month() && day.is_in_month_of(month)
     };
@@ -100,7 +116,7 @@ fn misspelling(spread: &Spread, periods: &[Period]) -> Option<&'static str> {
         }
         _ => false,
     };
-    spread.legs.iter().any(misses).then_some("mixes months with days")
+    spread.legs.iter().any(misses).then_some(text!("mixes months with days", "混用月份與日期"))
 }
 
 pub(super) fn refuse_whole(group: &Group, feature: &str, refusals: &mut Vec<Refusal>) {
@@ -114,7 +130,7 @@ pub(super) fn refuse_whole(group: &Group, feature: &str, refusals: &mut Vec<Refu
 fn rules(element: &Element, code: &str) -> Result<Result<Group, String>, FileError> {
     let currency = match family::currency(element.needed("currency")?)? {
         Ok(currency) => currency,
-        Err(other) => return Ok(Err(format!("the currency {other}"))),
+        Err(other) => return Ok(Err(tr!("the currency {other}", "幣別 {other}"))),
     };
     let minimums = match minimums(element)? {
         Ok(minimums) => minimums,
@@ -132,7 +148,9 @@ fn rules(element: &Element, code: &str) -> Result<Result<Group, String>, FileErr
             Err(feature) => return Ok(Err(feature)),
         };
         if draft.legs.iter().any(|leg| leg.on.0 != code) {
-            return Err(draft.element.fault(format_args!("a leg is not of group {code}")));
+            return Err(draft
+                .element
+                .fault(tr!("a leg is not of group {code}", "有一隻腳不屬於商品組合 {code}")));
         }
         let legs =
             draft.legs.into_iter().map(|Leg { on, side, ratio }| Leg { on: on.1, side, ratio });
@@ -161,10 +179,11 @@ fn feature(element: &Element, has_minimum: bool) -> Result<Option<String>, FileE
     if let Some(adjustment) = element.rated("adjRate")?
         && adjustment.needed("val")?.decimal()? != Decimal::ONE
     {
-        return Ok(Some("an adjustment rate for rate set 1".to_owned()));
+        return Ok(Some(tr!("an adjustment rate for rate set 1", "第 1 組費率的調整率")));
     }
     let is_by_tier = element.all("dSpread").any(|spread| spread.all("tLeg").next().is_some());
-    Ok((element.stranger(&KNOWN).map(|other| format!("<{}>", excerpt(&other.name))))
+    Ok(element
+        .stranger(&KNOWN)
         .or_else(|| element.unusual("riskExponent", &["0"]))
         .or_else(|| element.unusual("procMeth", &["NORMAL"]))
         .or_else(|| element.unusual("marginMeth", &["NORMAL", "SPAN"]))
@@ -181,7 +200,12 @@ fn minimums(element: &Element) -> Result<Result<Vec<Minimum>, String>, FileError
         match element.rated("rate")? {
             Some(rate) => minimums.push(Minimum { tier, charge: rate.needed("val")?.charge()? }),
             None if element.all("rate").next().is_none() => {}
-            None => return Ok(Err("a short option minimum without rate set 1".to_owned())),
+            None => {
+                return Ok(Err(tr!(
+                    "a short option minimum without rate set 1",
+                    "沒有第 1 組費率的空方選擇權最低風險值"
+                )));
+            }
         }
     }
     // A period takes the first tier that has it, and tier 0 is the overall one.
@@ -207,11 +231,16 @@ fn delivery_charges(element: &Element) -> Result<Vec<Period>, FileError> {
 
 fn style(draft: &Draft, link: &Element, currency: Currency) -> Result<Style, String> {
     if draft.currency.as_ref().is_some_and(|own| *own != Ok(currency)) {
-        return Err(format!("{} in a group of another currency", draft.code));
+        return Err(tr!(
+            "{} in a group of another currency",
+            "{} 與所屬商品組合的幣別不同",
+            draft.code
+        ));
     }
     let is_on_physical = draft.kind == Kind::Option && !draft.is_on_futures;
-    match link.unusual("oopDeltaMeth", &["PERIOD"]).filter(|_| is_on_physical) {
-        Some(method) => Err(method),
+    let method = link.unusual("oopDeltaMeth", &["PERIOD"]).filter(|_| is_on_physical);
+    match method.or_else(|| link.stranger(&KNOWN_IN_LINK)) {
+        Some(feature) => Err(feature),
         None => draft.style.clone(),
     }
 }
@@ -229,8 +258,12 @@ impl Linking<'_> {
         let mut expiries = Vec::new();
         for mut expiry in std::mem::take(&mut draft.expiries) {
             let period = Some(expiry.period);
-            let mut refuse = |strike: Option<Strike>, feature: &str| {
-                refusals.push(Refusal { period, strike, ..refusal(&draft, unsupported(feature)) });
+            let mut refuse = |strike: Option<Strike>, feature: Text| {
+                refusals.push(Refusal {
+                    period,
+                    strike,
+                    ..refusal(&draft, unsupported(feature.as_str()))
+                });
             };
             expiry.refused.drain(..).for_each(|(strike, feature)| refuse(strike, feature));
             match self.expiry(expiry, style, draft.is_on_futures) {
@@ -246,19 +279,25 @@ impl Linking<'_> {
         draft: ExpiryDraft,
         style: Style,
         is_on_futures: bool,
-    ) -> Result<Expiry, &'static str> {
+    ) -> Result<Expiry, Text> {
         let underlying =
             draft.underlying.and_then(|id| self.catalogue.underlyings.get(&id).copied());
         let is_here = |period: &Period| self.group.futures().any(|(own, _)| own == *period);
         let future = underlying.map(|(period, _)| period).filter(|it| is_on_futures && is_here(it));
         if is_on_futures && future.is_none() {
-            return Err("options on a future that is not usable in their group");
+            return Err(text!(
+                "options on a future that is not usable in their group",
+                "標的期貨在該商品組合中無法使用的選擇權"
+            ));
         }
         // Files give the factor on the link, on the contract, or the same on both.
         let scale = match draft.scale.filter(|own| *own != Decimal::ONE) {
             Some(own) if own == self.scale || self.scale == Decimal::ONE => own,
             Some(_) => {
-                return Err("one delta scaling factor on a link and another on its contract");
+                return Err(text!(
+                    "one delta scaling factor on a link and another on its contract",
+                    "連結與契約上不同的 Delta 調整因子"
+                ));
             }
             None => self.scale,
         };
@@ -273,7 +312,10 @@ impl Linking<'_> {
         let is_charged =
             |it: &Period| *it == period || (it.is_whole_month() && it.is_in_month_of(period));
         if self.charged_periods.iter().any(is_charged) {
-            return Err("a delivery-month charge (<spotRate>) for this period");
+            return Err(text!(
+                "a delivery-month charge (<spotRate>) for this period",
+                "此月份的交割月加收（<spotRate>）"
+            ));
         }
         Ok(expiry)
     }

@@ -3,6 +3,7 @@
 //! A damaged file is refused whole. A sound one may use features that we do not support: the
 //! contracts whose margin those could change are refused one by one, and the rest are usable.
 
+mod defaults;
 mod element;
 mod family;
 mod file;
@@ -14,6 +15,8 @@ mod stream;
 mod write;
 
 use std::fmt;
+
+use twclear_language::{text, tr};
 
 /// The rate set (`r`) that is read, and taken as the clearing level.
 const RATE_SET: u32 = 1;
@@ -48,11 +51,12 @@ impl FileError {
 impl fmt::Display for FileError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(Place { line, column }) = self.place {
-            write!(formatter, "line {line}, column {column}")?;
+            formatter
+                .write_str(&tr!("line {line}, column {column}", "第 {line} 行第 {column} 欄"))?;
             if let Some(element) = &self.element {
-                write!(formatter, ", <{}>", excerpt(element))?;
+                formatter.write_str(&tr!(", <{}>", "，<{}>", excerpt(element)))?;
             }
-            formatter.write_str(": ")?;
+            formatter.write_str(text!(": ", "：").as_str())?;
         }
         formatter.write_str(&self.cause)
     }

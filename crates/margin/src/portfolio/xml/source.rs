@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Cursor, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use twclear_language::{Text, text, tr};
 use twclear_record::cp950;
 
 use super::Place;
@@ -20,7 +21,7 @@ pub(super) struct Source<'a> {
     text: Vec<u8>,
     position: usize,
     /// Held back until the text before it has been read, so that the place is right.
-    fault: Option<&'static str>,
+    fault: Option<Text>,
     read_bytes: u64,
     token_bytes: usize,
     place: Place,
@@ -31,7 +32,17 @@ impl<'a> Source<'a> {
         let mut head = Vec::new();
         input.by_ref().take(256).read_to_end(&mut head)?;
         if head.starts_with(b"PK\x03\x04") {
-            return Err(io::Error::other("this is a zip file; unzip it first"));
+            return Err(io::Error::other(tr!(
+                "this is a zip file; unzip it first",
+                "這是 zip 檔；請先解壓縮"
+            )));
+        }
+        if is_pa2(&head) {
+            return Err(io::Error::other(tr!(
+                "this is a SPAN file in the positional PA2 format, which is not read; \
+                 get the day's XML file (.spn)",
+                "這是固定欄位的 PA2 格式 SPAN 檔，無法讀取；請改用當日的 XML 檔（.spn）"
+            )));
         }
         let unmarked = match head[..] {
             [b'<', 0, ..] => Some(UTF_16LE),
@@ -69,7 +80,10 @@ impl<'a> Source<'a> {
             let count = self.input.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.undecoded)?;
             self.read_bytes += count as u64;
             if self.read_bytes > FILE_BYTES {
-                return Err(io::Error::other("the file is over the limit of 2 GiB"));
+                return Err(io::Error::other(tr!(
+                    "the file is over the limit of 2 GiB",
+                    "檔案超過 2 GiB 的上限"
+                )));
             }
             match memchr::memrchr(b'>', &self.undecoded) {
                 Some(last) if count > 0 => break last + 1,
@@ -89,7 +103,10 @@ impl<'a> Source<'a> {
                 let text =
                     if self.declares_big5 { big5().or_else(utf8) } else { utf8().or_else(big5) };
                 let Some(text) = text else {
-                    self.fault = Some("the text is neither UTF-8 nor code page 950 (Big5)");
+                    self.fault = Some(text!(
+                        "the text is neither UTF-8 nor code page 950 (Big5)",
+                        "文字既非 UTF-8 也非字碼頁 950（Big5）"
+                    ));
                     break;
                 };
                 self.text.extend_from_slice(text.as_bytes());
@@ -118,7 +135,7 @@ impl BufRead for Source<'_> {
                 self.refill()?;
             }
             if let Some(fault) = self.fault.filter(|_| self.position == self.text.len()) {
-                return Err(io::Error::other(fault));
+                return Err(io::Error::other(fault.as_str()));
             }
         }
         Ok(&self.text[self.position..])
@@ -137,6 +154,16 @@ impl BufRead for Source<'_> {
     }
 }
 
+/// Its first record is of type `0 `, with the exchange's code in six columns and then the date.
+fn is_pa2(head: &[u8]) -> bool {
+    let head = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
+    let is_date = |digits: &[u8]| digits.iter().all(u8::is_ascii_digit);
+    head.starts_with(b"0 ") && head.windows(8).take(12).any(is_date)
+}
+
 fn token_too_long() -> io::Error {
-    io::Error::other("a tag, text or comment is over the limit of 1 MiB")
+    io::Error::other(tr!(
+        "a tag, text or comment is over the limit of 1 MiB",
+        "有標籤、文字或註解超過 1 MiB 的上限"
+    ))
 }

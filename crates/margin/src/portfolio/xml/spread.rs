@@ -1,5 +1,7 @@
 //! Tiers and spreads (`dSpread`), within a group and between groups.
 
+use twclear_language::{text, tr};
+
 use super::FileError;
 use super::element::Element;
 use crate::portfolio::period::{Period, Tier};
@@ -34,7 +36,7 @@ pub(super) fn tiers<'a>(
 pub(super) fn relative_tier(group: &Element, name: &str) -> Option<String> {
     let mut tiers = group.all(name).flat_map(|list| list.all("tier"));
     let other = tiers.find_map(|tier| tier.stranger(&["tn", "sPe", "ePe", "rate", "scanRate"]))?;
-    Some(format!("<{}> in <{name}>", super::excerpt(&other.name)))
+    Some(tr!("{other} in <{name}>", "<{name}> 中的 {other}"))
 }
 
 /// Reads a spread that must have this charge method, or describes what is not supported in it.
@@ -50,12 +52,11 @@ pub(super) fn read<'a>(
     let stranger = element.stranger(&["spread", "chargeMeth", "rate", "tLeg", "pLeg"]);
     let stranger =
         stranger.or_else(|| legs().find_map(|leg| leg.stranger(&["cc", "tn", "pe", "rs", "i"])));
-    let stranger = stranger.map(|other| format!("<{}>", super::excerpt(&other.name)));
     if let Some(feature) = stranger.or_else(|| element.unusual("chargeMeth", &[method])) {
-        return Ok(Err(format!("a spread with {feature}")));
+        return Ok(Err(tr!("a spread with {feature}", "含 {feature} 的價差")));
     }
     let Some(rate) = element.rated("rate")? else {
-        return Ok(Err("a spread without a rate of rate set 1".to_owned()));
+        return Ok(Err(tr!("a spread without a rate of rate set 1", "沒有第 1 組費率的價差")));
     };
     let read = |leg: &Element| {
         let group = match (leg.one("cc")?, own) {
@@ -68,13 +69,15 @@ pub(super) fn read<'a>(
             let number = leg.needed("tn")?;
             let overall = (number.integer()? == 0).then_some(Tier::of_all_periods(0));
             let found = tier(&group, number.integer()?).or(overall);
-            Reach::Tier(found.ok_or_else(|| number.is_not(&format!("a tier of {group}")))?)
+            Reach::Tier(
+                found.ok_or_else(|| number.is_not(tr!("a tier of {group}", " {group} 的層級")))?,
+            )
         };
         let side = leg.needed("rs")?;
         let side = match side.value() {
             "A" => LegSide::A,
             "B" => LegSide::B,
-            _ => return Err(side.is_not("A or B")),
+            _ => return Err(side.is_not(text!("A or B", " A 或 B"))),
         };
         Ok(Leg { on: (group, reach), side, ratio: leg.needed("i")?.positive()? })
     };

@@ -6,6 +6,7 @@ use std::io::Read;
 use quick_xml::Reader;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::Event;
+use twclear_language::tr;
 
 use super::element::Element;
 use super::source::Source;
@@ -37,17 +38,28 @@ impl<'a> Stream<'a> {
             let place = self.reader.get_mut().start_token();
             let fault = |cause: &dyn Display| fault_in(parent, place, cause);
             if self.held_bytes > HELD_BYTES {
-                return Err(fault(&"the definitions are over the limit of 512 MiB in memory"));
+                return Err(fault(&tr!(
+                    "the definitions are over the limit of 512 MiB in memory",
+                    "各項定義占用的記憶體超過 512 MiB 的上限"
+                )));
             }
             let mut character = [0; 4];
             let event = match self.reader.read_event_into(&mut self.buffer) {
                 Ok(event) => event,
                 Err(quick_xml::Error::Io(cause)) => return Err(fault(&cause)),
-                Err(cause) => return Err(fault(&excerpt(&format!("the XML is damaged: {cause}")))),
+                Err(cause) => {
+                    return Err(fault(&excerpt(&tr!(
+                        "the XML is damaged: {cause}",
+                        "XML 已損毀：{cause}"
+                    ))));
+                }
             };
             let text: &str = match &event {
                 Event::Start(_) if self.depth == DEPTH => {
-                    return Err(fault(&format_args!("elements are nested over {DEPTH} deep")));
+                    return Err(fault(&tr!(
+                        "elements are nested over {DEPTH} deep",
+                        "元素巢狀超過 {DEPTH} 層"
+                    )));
                 }
                 Event::Start(tag) => {
                     let name = tag.local_name();
@@ -61,13 +73,18 @@ impl<'a> Stream<'a> {
                     return Ok(None);
                 }
                 Event::Eof if self.depth == 0 => return Ok(None),
-                Event::Eof => return Err(fault(&"the file ends inside it, so it was cut short")),
+                Event::Eof => {
+                    return Err(fault(&tr!(
+                        "the file ends inside it, so it was cut short",
+                        "檔案在此元素中途結束，並不完整"
+                    )));
+                }
                 Event::Text(text) => text,
                 Event::CData(text) => text,
                 Event::GeneralRef(name) => match name.resolve_char_ref() {
                     Ok(Some(found)) => found.encode_utf8(&mut character),
                     _ => resolve_predefined_entity(name).ok_or_else(|| {
-                        fault(&format_args!("&{}; is not defined", excerpt(name)))
+                        fault(&tr!("&{}; is not defined", "&{}; 未定義", excerpt(name)))
                     })?,
                 },
                 _ => continue,
