@@ -167,3 +167,37 @@ fn an_interrupted_run_says_which_rows_ran() {
     site.ok(MOVE);
     assert_eq!(moved(&site), MANY);
 }
+
+#[test]
+fn a_dry_run_shows_what_would_be_sent_and_sends_nothing() {
+    let (site, mut host) = market();
+    site.write("moves.csv", format!("{HEADER}17,20,\"1,200\"\n17,20,3\n"));
+    let preview = || {
+        let ran = site.run(&format!("{MOVE} --dry-run --format csv")).assert_ok();
+        (cells(&rows_of(&ran.text()), "line run from_account month lots"), ran.err)
+    };
+    let (rows, said) = preview();
+    assert_eq!(rows, ["2 this 0000017 201808 1200", "3 this 0000017 201808 3"]);
+    assert_has(&said, "2 of 2 rows would be sent");
+    assert_eq!(moved(&site), 0);
+
+    send(&site, "");
+    let (rows, said) = preview();
+    assert_eq!(rows[1], "3 earlier 0000017 201808 3");
+    assert_has(&said, "0 of 2 rows would be sent");
+    assert_eq!(moved(&site), 1203);
+
+    host.kill();
+    let (rows, said) = preview();
+    assert_eq!(rows.len(), 2);
+    assert_has(&said, "it is not known which rows have run before");
+}
+
+#[test]
+fn columns_of_the_users_own_are_passed_over_when_named() {
+    let (site, _host) = market();
+    site.write("moves.csv", "備註,from_account,Month,to_account,lots\n客戶來電,17,July,20,4\n");
+    assert_has(&site.fails(MOVE), "give --ignore-column '備註'");
+    assert_eq!(send(&site, "--ignore-column 備註 --ignore-column month").0, Some(0));
+    assert_eq!(moved(&site), 4);
+}

@@ -18,10 +18,12 @@ mod manual;
 mod margin;
 mod market_data;
 mod mistakes;
+mod misreads;
 mod nights;
 mod notation;
 mod open_data;
 mod output_files;
+mod oversized;
 #[path = "../../../store/tests/store/postgresql.rs"]
 mod postgresql;
 mod products;

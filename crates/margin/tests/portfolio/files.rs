@@ -94,6 +94,7 @@ fn other_files_are_named_for_what_they_are() {
     assert!(error("<!DOCTYPE html>\n<HTML><body>查無資料").starts_with("this is an HTML page"));
     assert_eq!(error("account,lots\n1,2\n"), "this is not an XML file");
     assert_eq!(error(""), "this is not an XML file");
+    assert!(error("0 XCHG  20180716SF 1400201807161430U2NNCLR\r\n").contains("PA2 format"));
     assert!(error("<FIXML/>").ends_with("which starts with <spanFile>"));
     assert!(error(file("", "")).ends_with("it has no futures or options"));
 }

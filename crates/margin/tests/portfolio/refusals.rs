@@ -1,13 +1,12 @@
 //! A feature that is not supported refuses what it touches, and nothing else.
 
-use twclear_margin::portfolio::Missing;
+use twclear_margin::portfolio::{Missing, Parameters};
 
 use crate::writing::*;
 
 const CONTRACTS: [&str; 5] = ["A 201807", "A 201808", "AO 201807 C 100", "B 201807", "C 201807"];
 const GROUP_A: &str = "A 201807, A 201808, AO 201807 C 100";
 const A_AND_B: &str = "A 201807, A 201808, AO 201807 C 100, B 201807";
-const ALL: &str = "A 201807, A 201808, AO 201807 C 100, B 201807, C 201807";
 
 /// Three groups: A has a spread and a minimum, and a credit with B.
 fn sound() -> String {
@@ -102,9 +101,43 @@ fn spreads_between_groups_of_other_kinds_refuse_their_groups() {
 }
 
 #[test]
-fn features_of_the_clearing_house_refuse_everything() {
-    check("<ec>X</ec>", "@<finalizeMeth>BY</finalizeMeth>", ALL, "<finalizeMeth> BY");
-    check("<ec>X</ec>", "@<pbRateDef><r>1</r><isM>0</isM></pbRateDef>", ALL, "<isM> 0");
+fn features_of_the_clearing_house_refuse_the_file() {
+    let features = [
+        ("<finalizeMeth>BY</finalizeMeth>", "<finalizeMeth> BY", true),
+        ("<isNetMargin>0</isNetMargin>", "<isNetMargin> 0", true),
+        ("<pbRateDef><r>1</r><isM>0</isM></pbRateDef>", "<isM> 0", false),
+        ("<custUseLov>0</custUseLov>", "<custUseLov> 0", false),
+        ("<useLovPct>50</useLovPct>", "<useLovPct> 50", false),
+        ("<isContractScale>false</isContractScale>", "<isContractScale> false", false),
+        ("<surcharge><val>2</val></surcharge>", "<surcharge>", false),
+    ];
+    for (element, cause, may_be_assumed_away) in features {
+        let file = sound().replace("<ec>X</ec>", &format!("<ec>X</ec>{element}"));
+        let error = Parameters::read_xml(file.as_bytes()).unwrap_err().to_string();
+        assert!(
+            error.starts_with("nothing in the file is usable") && error.contains(cause),
+            "{error}"
+        );
+        assert_eq!(error.contains("--assume-normal"), may_be_assumed_away, "{error}");
+        let assumed = Parameters::read_xml_assuming(file.as_bytes(), true).ok();
+        assert_eq!(assumed, may_be_assumed_away.then(|| read(&sound())), "{element}");
+    }
+}
+
+#[test]
+fn a_file_whose_every_group_is_refused_is_refused() {
+    let file = sound().replace("TWD", "INR");
+    let error = Parameters::read_xml(file.as_bytes()).unwrap_err().to_string();
+    assert!(error.contains("contracts of A, AO cannot be margined: the file has the currency INR"));
+}
+
+#[test]
+fn settings_that_could_change_the_answer_are_never_ignored() {
+    check_in_group("<custUseLov>0</custUseLov>", GROUP_A, "<custUseLov> 0");
+    check_in_group("<cmbMeth>SPLIT</cmbMeth>", GROUP_A, "<cmbMeth> SPLIT");
+    check("<chargeMeth>F", "<spreadType>OTHER</spreadType>@", GROUP_A, "<spreadType> OTHER");
+    check("<sc>0.25</sc>", "@<weight>2</weight>", CONTRACTS[2], "<weight> 2");
+    check("<a>7</a>", "@<riskExponent>2</riskExponent>", CONTRACTS[2], "unknown element");
 }
 
 #[test]
@@ -129,6 +162,12 @@ fn what_cannot_change_the_answer_changes_nothing() {
         ("<interSpreads>", &format!("@{}", spread(0, "S", 1, "A 1 A 1, ELSEWHERE 1 B 1"))),
         ("<ra>", &format!("{other_array}@")),
         ("<series>", "@<sc>0.25</sc>"),
+        ("<chargeMeth>F", "<spreadType>DEFAULT</spreadType>@"),
+        ("<chargeMeth>W", "<spreadType>default</spreadType>@"),
+        ("<ccDef><cc>A</cc>", "@<riskExponent>0.0</riskExponent><procMeth>DEFAULT</procMeth>"),
+        ("<ec>X</ec>", "@<custUseLov>true</custUseLov><useLovPct>100.00</useLovPct>"),
+        ("<ec>X</ec>", "@<isContractScale>1</isContractScale><lookAheadDays>1</lookAheadDays>"),
+        ("<sc>0.25</sc>", "@<pfType>OOP</pfType><cmbMeth>NONE</cmbMeth>"),
         (
             "<ec>X</ec>",
             "@<curConv><fromCur>TWD</fromCur><toCur>USD</toCur><factor>0.03</factor></curConv>",

@@ -156,3 +156,29 @@ impl Census {
 fn has(tag: &BytesStart<'_>, name: &str, values: &[&str]) -> bool {
     matches!(tag.try_get_attribute(name), Ok(Some(found)) if values.contains(&&*found.value))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_the_library_would_hold_is_counted_up_to_its_limit() {
+        let nearly_full = || Census {
+            strings: vec![0; limits::WORKBOOK_STRINGS - 1],
+            strings_bytes: limits::WORKBOOK_STRINGS_BYTES - 1,
+            rows: limits::ROWS - 1,
+            definitions: limits::WORKBOOK_DEFINITIONS - 1,
+            ..Census::default()
+        };
+        let last = "<si><t>a</t></si><row/><xf/>";
+        assert_eq!(nearly_full().take(&mut last.as_bytes()), Ok(()));
+        for (xml, cause) in [
+            ("<si/><si/>", "over 8000000 strings"),
+            ("<si><t>ab</t></si>", "over the limit of 256 MiB"),
+            ("<row/><row/>", "over 20000000 rows"),
+            ("<xf/><definedName/>", "over 500000 styles"),
+        ] {
+            assert!(nearly_full().take(&mut xml.as_bytes()).unwrap_err().contains(cause), "{xml}");
+        }
+    }
+}

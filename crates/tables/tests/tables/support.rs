@@ -100,3 +100,23 @@ pub(crate) fn zipped_with(method: CompressionMethod, members: &[(&str, &[u8])]) 
     }
     zip.finish().unwrap().into_inner()
 }
+
+/// A workbook of one sheet, `S`, from the XML of its rows, its shared strings and its settings.
+pub(crate) fn workbook_of(rows: &str, strings: &str, settings: &str) -> Vec<u8> {
+    let link = |kind: &str, target: &str| {
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(
+            r#"<Relationships><Relationship Id="a" Type="{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
+    let book =
+        format!(r#"<workbook><sheets><sheet name="S" id="a"/></sheets>{settings}</workbook>"#);
+    zipped(&[
+        ("_rels/.rels", link("officeDocument", "xl/workbook.xml").as_bytes()),
+        ("xl/_rels/workbook.xml.rels", link("worksheet", "s.xml").as_bytes()),
+        ("xl/workbook.xml", book.as_bytes()),
+        ("xl/s.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes()),
+        ("xl/sharedStrings.xml", format!("<sst>{strings}</sst>").as_bytes()),
+    ])
+}
