@@ -53,7 +53,7 @@ fn every_reader_refuses_them_in_bounded_memory() {
         assert_eq!(output.status.code(), Some(1), "{line}: {output:?}");
         String::from_utf8(output.stderr).unwrap()
     };
-    let inflated = "over the limit of 100 times its size";
+    let inflated = "over the limit of 200 times its size";
     let repeated = "the text that the cells repeat is over the limit";
     for (file, cause) in
         [("rows.zip", inflated), ("strings.xlsx", inflated), ("long.xlsx", repeated)]

@@ -8,8 +8,8 @@ const MEBIBYTE: u64 = 1 << 20;
 pub(super) const FILE_BYTES: u64 = 2048 * MEBIBYTE;
 /// Everything that one zip file unzips to, at every level.
 pub(super) const UNZIPPED_BYTES: u64 = 2048 * MEBIBYTE;
-/// How many times its own size a zip file may unzip to. Real tables give 5 to 30.
-const INFLATION: u64 = 100;
+/// How many times its own size a zip file may unzip to. The exchange's reach 55.
+const INFLATION: u64 = 200;
 /// What a zip file may unzip to however small it is.
 const UNZIPPED_FREE_BYTES: u64 = 32 * MEBIBYTE;
 /// In all the tables of one file. A day of the real market has about 1,400,000 trade sides.
