@@ -95,7 +95,8 @@ impl Output {
             remark(tr!(
                 "this CSV holds {} tables, an empty line apart, and most programs expect one; \
                  xlsx and json keep them apart",
-                "這份 CSV 含 {} 個表格，以空行分隔，而多數程式只認得一個；xlsx 與 json 可將它們分開",
+                "這份 CSV 含 {} 個表格，以空行分隔，而多數程式只認得一個；\
+                 xlsx 與 json 可將它們分開",
                 tables.len()
             ));
         }

@@ -10,7 +10,7 @@ use super::naming;
 
 const FORMS: Text = text!(
     "it is no file, and a trade is written as 'TX 201807 2' or \
-                     'TXO 201807 C 10800 -1', with or without an account in front",
+     'TXO 201807 C 10800 -1', with or without an account in front",
     "這不是檔案；交易請寫成 'TX 201807 2' 或 'TXO 201807 C 10800 -1'，前面可加上帳號"
 );
 

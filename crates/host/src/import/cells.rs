@@ -109,10 +109,9 @@ pub(crate) fn rate(cell: Cell<'_>) -> Result<Rate, Problem> {
         Some(percent) if percent.scaled() % 100 == 0 => {
             Ok(Rate::from_scaled(percent.scaled() / 100))
         }
-        Some(_) => Err(cell.problem(twclear_language::text!(
-            "a percentage has at most 6 decimals",
-            "百分比最多 6 位小數"
-        ))),
+        Some(_) => {
+            Err(cell.problem(text!("a percentage has at most 6 decimals", "百分比最多 6 位小數")))
+        }
     }
 }
 

@@ -36,7 +36,13 @@ pub enum Dates {
 
 impl Default for ImportOptions<'_> {
     fn default() -> Self {
-        Self { check_digits: true, progress: None, dates: Dates::Business, dry_run: false, assume_normal: false }
+        Self {
+            check_digits: true,
+            progress: None,
+            dates: Dates::Business,
+            dry_run: false,
+            assume_normal: false,
+        }
     }
 }
 

@@ -16,7 +16,10 @@ pub(super) enum Unsound {
     TooLarge(String),
     #[error("{}", tr!("spread {_0} {_1}", "價差 {_0} {_1}"))]
     Spread(u32, Text),
-    #[error("{}", tr!("the contracts of {_0} do not fit their kind or are out of order", "{_0} 的契約與其種類不符，或順序有誤"))]
+    #[error("{}", tr!(
+        "the contracts of {_0} do not fit their kind or are out of order",
+        "{_0} 的契約與其種類不符，或順序有誤"
+    ))]
     Contracts(String),
 }
 

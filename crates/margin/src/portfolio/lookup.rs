@@ -17,13 +17,22 @@ pub enum Missing {
     #[error("{}", tr!("the parameters have no such product", "參數中沒有這項商品"))]
     Product,
     /// The product has no such period.
-    #[error("{}", tr!("the parameters have no such month of this product", "參數中沒有此商品的這個月份"))]
+    #[error("{}", tr!(
+        "the parameters have no such month of this product",
+        "參數中沒有此商品的這個月份"
+    ))]
     Period,
     /// The period has no such option.
-    #[error("{}", tr!("the parameters have no such strike in this month", "參數中此月份沒有這個履約價"))]
+    #[error("{}", tr!(
+        "the parameters have no such strike in this month",
+        "參數中此月份沒有這個履約價"
+    ))]
     Strike,
     /// More than one contract fits. Two are named.
-    #[error("{}", tr!("the parameters have both {_0} and {_1}, and either could be meant", "參數中同時有 {_0} 與 {_1}，無法判斷是哪一個"))]
+    #[error("{}", tr!(
+        "the parameters have both {_0} and {_1}, and either could be meant",
+        "參數中同時有 {_0} 與 {_1}，無法判斷是哪一個"
+    ))]
     Ambiguous(String, String),
     /// The contract is known, but its margin depends on something lacking or unsupported.
     #[error("{}", tr!("it cannot be margined: {_0}", "無法計算保證金：{_0}"))]

@@ -51,8 +51,9 @@ fn calendar_day(text: &str) -> Parsed<Date> {
     if year.len() <= 2 && day.len() == 4 {
         return Err(text!(
             "with the year last, day and month are ambiguous: 01/02/2024 may be 2 January \
-                    or 1 February; put the year first",
-            "年份在最後時無法分辨月與日：01/02/2024 可能是 1 月 2 日或 2 月 1 日；請把年份寫在最前面"
+             or 1 February; put the year first",
+            "年份在最後時無法分辨月與日：01/02/2024 可能是 1 月 2 日或 2 月 1 日；\
+             請把年份寫在最前面"
         ));
     }
     let year = match (year.len(), year.parse().map_err(|_| NOT_A_DATE)?) {
@@ -60,7 +61,7 @@ fn calendar_day(text: &str) -> Parsed<Date> {
         (1 | 2, _) if republic.is_none() => {
             return Err(text!(
                 "a two-digit year is ambiguous: it may be Western or of the Republic, \
-                        first or last; write it as 2018-07-16 or 107/07/16",
+                 first or last; write it as 2018-07-16 or 107/07/16",
                 "兩位數的年份無法判斷是西元或民國、在前或在後；請寫成 2018-07-16 或 107/07/16"
             ));
         }
@@ -139,7 +140,7 @@ fn split_time(clock: &str, has_fraction: bool) -> Parsed<[&str; 3]> {
             }
             ..=4 if !has_fraction => Err(text!(
                 "so few digits are ambiguous: 930 may be 09:30:00, or \
-                                          00:09:30 without its zeros; write the colons",
+                 00:09:30 without its zeros; write the colons",
                 "位數太少，無法判斷：930 可能是 09:30:00，或省略了零的 00:09:30；請加上冒號"
             )),
             _ => Err(NOT_A_TIME),

@@ -8,7 +8,10 @@ use crate::text::is_digits;
 pub(super) enum NumberError {
     #[error("{}", tr!("this is not a number", "這不是數字"))]
     Malformed,
-    #[error("{}", tr!("commas must separate groups of three digits, and decimals follow a point", "逗號須每三位數一個，小數須以小數點隔開"))]
+    #[error("{}", tr!(
+        "commas must separate groups of three digits, and decimals follow a point",
+        "逗號須每三位數一個，小數須以小數點隔開"
+    ))]
     Commas,
     #[error("{}", tr!("this is not a whole number", "這不是整數"))]
     Fraction,
@@ -16,11 +19,20 @@ pub(super) enum NumberError {
     Decimals(u32),
     #[error("{}", tr!("the number is too large", "數字太大"))]
     Overflow,
-    #[error("{}", tr!("a spreadsheet has shortened this and digits may be lost; enter it in full, as text", "試算表已將此值縮寫，可能遺失位數；請以文字格式完整輸入"))]
+    #[error("{}", tr!(
+        "a spreadsheet has shortened this and digits may be lost; enter it in full, as text",
+        "試算表已將此值縮寫，可能遺失位數；請以文字格式完整輸入"
+    ))]
     Shortened,
-    #[error("{}", tr!("between semicolons the point may mark thousands or decimals; write it without one", "以分號分隔的檔案中，句點可能是千分位或小數點；請不要加句點"))]
+    #[error("{}", tr!(
+        "between semicolons the point may mark thousands or decimals; write it without one",
+        "以分號分隔的檔案中，句點可能是千分位或小數點；請不要加句點"
+    ))]
     AmbiguousPoint,
-    #[error("{}", tr!("a plain number is wanted here, not a percentage; format the cell as a number", "此處應為一般數字，而不是百分比；請將儲存格設為數值格式"))]
+    #[error("{}", tr!(
+        "a plain number is wanted here, not a percentage; format the cell as a number",
+        "此處應為一般數字，而不是百分比；請將儲存格設為數值格式"
+    ))]
     Percentage,
 }
 

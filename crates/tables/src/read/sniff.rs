@@ -23,7 +23,7 @@ pub(super) fn foreign_format(head: &[u8]) -> Option<Text> {
             b"\xD0\xCF\x11\xE0",
             text!(
                 "this is an old Excel file (.xls) or a workbook with a password; \
-             save it as .xlsx without a password, or as CSV",
+                 save it as .xlsx without a password, or as CSV",
                 "這是舊版 Excel 檔（.xls）或設有密碼的活頁簿；請另存為不含密碼的 .xlsx 或 CSV"
             ),
         ),

@@ -23,7 +23,10 @@ pub enum Format {
 
 /// A name that is not that of a [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", tr!("there is no format {_0:?}; choose table, json, csv or xlsx", "沒有 {_0:?} 這種格式；請選 table、json、csv 或 xlsx"))]
+#[error("{}", tr!(
+    "there is no format {_0:?}; choose table, json, csv or xlsx",
+    "沒有 {_0:?} 這種格式；請選 table、json、csv 或 xlsx"
+))]
 pub struct UnknownFormat(String);
 
 impl Format {

@@ -80,7 +80,7 @@ impl Batch {
                         entry.records == *records,
                         tr!(
                             "under this key, line {line} was request {}, which had other values; \
-                         nothing was sent",
+                             nothing was sent",
                             "在這個鍵值下，第 {line} 列曾是請求 {}，但內容不同；未送出任何請求",
                             entry.id
                         )
@@ -158,7 +158,8 @@ fn check_none_has_run<'a>(
     ensure!(
         repeats.is_empty(),
         tr!(
-            "{}\nnothing was sent; take those rows out, or give --again if they are to run once more",
+            "{}\nnothing was sent; take those rows out, or give --again if they are to run \
+             once more",
             "{}\n未送出任何請求；請刪除這些列，若確實要再執行一次，請加上 --again",
             repeats.join("\n")
         )

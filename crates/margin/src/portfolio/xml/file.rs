@@ -18,7 +18,7 @@ use crate::portfolio::sheet::{Credit, Group, Leg, Refusal, Sheet};
 
 const HTML: Text = text!(
     "this is an HTML page, not a parameter file; a site sends one when it has no \
-                    data or fails",
+     data or fails",
     "這是 HTML 網頁，不是參數檔；網站查無資料或發生錯誤時會傳回這種網頁"
 );
 
