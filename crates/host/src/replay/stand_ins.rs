@@ -47,7 +47,7 @@ pub(super) fn supply(
         }
         rates.extend(missing_rate(books, product, underlying).map(|rate| (rate.to, rate)));
         kept.extend(idle.iter().map(|quoted| PriceOf::Series(quoted.series)));
-        let trading: BTreeSet<_> = own.iter().map(|(series, _)| series.contract).collect();
+        let trading: BTreeSet<_> = own.keys().map(|series| series.contract).collect();
         let traded = own.into_iter().map(|(series, close)| (series, close.price));
         for (series, price) in traded.chain(idle.iter().map(|it| (it.series, it.quote.price))) {
             prices.insert(PriceOf::Series(series), price);
