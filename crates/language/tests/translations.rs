@@ -58,6 +58,7 @@ const NO_MESSAGES: &[(&str, &[&str])] = &[
     // Lines and states that programs read.
     ("cli/src/host/transfers.rs", &["set aside", "return failed", "needed as cover"]),
     ("cli/src/http.rs", &["listening on", " console on"]),
+    ("cli/src/margin/explain.rs", &[" 1/3 range", " 2/3 range", " 1 range", " extreme", "tier "]),
     ("cli/src/member.rs", &["not serving"]),
     ("cli/src/reconcile/report.rs", &["twclear call"]),
     ("member/src/request.rs", &["not sent", "outcome unknown"]),
@@ -68,6 +69,7 @@ const NO_MESSAGES: &[(&str, &[&str])] = &[
     ("host/src/folder.rs", &["twclear host key"]),
     ("member/src/folder.rs", &["The MTS key"]),
     ("member/src/settings.rs", &["[tls]", "# A twclear member"]),
+    ("tables/src/read/sniff.rs", &["<!doctype"]),
     ("web/src/api/events.rs", &["retry:", "id:"]),
     ("web/src/console", &[" · twclear", "attachment;", "note "]),
     ("web/src/http/gate.rs", &["HTTP responses"]),

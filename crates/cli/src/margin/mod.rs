@@ -23,14 +23,12 @@ use self::added::Added;
 use crate::output::{Output, counted, note};
 use crate::products::ProductFiles;
 
-const EXAMPLES: &str = "Examples:
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
   twclear margin positions.csv --span today.zip -o margins.xlsx
   twclear margin positions.csv --host H --explain 0000017
   twclear margin positions.csv --host H --add '0000017 TXO 201808 P 10600 -2'
-  twclear margin positions.csv --host H --shock -5%";
-
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+  twclear margin positions.csv --host H --shock -5%")]
 #[command(group = clap::ArgGroup::new("source").required(true).args(["span", "host"]))]
 pub(crate) struct Margin {
     /// A table of account, product, month, right, strike and lots. Short lots are negative. What
