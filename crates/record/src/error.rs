@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use twclear_language::tr;
+use twclear_language::{text, tr};
 
 use crate::field::mask;
 use crate::{Field, Picture, cp950};
@@ -52,7 +52,7 @@ fn lengths(least: usize, most: usize, between: bool) -> String {
 }
 
 pub(crate) fn joined(problems: &[impl ToString]) -> String {
-    problems.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
+    problems.iter().map(ToString::to_string).collect::<Vec<_>>().join(text!("; ", "；").as_str())
 }
 
 /// One field that cannot be read or written.

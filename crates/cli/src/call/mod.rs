@@ -92,7 +92,9 @@ impl Call {
         }
         let reply = self.ask(&products, &mut client).map_err(|error| self.with_advice(error));
         let is_refused = reply.as_ref().err().is_some_and(is_refusal);
-        note_doubts(&doubts(&products, self.transaction, texts(&self.fields)), is_refused);
+        let own = self.source.map_or(client.member().to_string(), |source| source.to_string());
+        let pairs = texts(&self.fields).chain([("fcm", own.as_str())]);
+        note_doubts(&doubts(&products, self.transaction, pairs), is_refused);
         if let Some(unread) =
             client.status().ok().map(|it| it.unread_broadcasts).filter(|unread| *unread > 0)
         {
@@ -146,11 +148,12 @@ fn is_refusal(error: &anyhow::Error) -> bool {
         || matches!(error.downcast_ref(), Some(twclear_messages::Error::Refused(_)))
 }
 
-/// A product that the host took needs no remark, and one strike shows the doubt about them all.
+/// A product or a check digit that the host took needs no remark, and one strike shows the doubt
+/// about them all.
 fn note_doubts(doubts: &[Fault], is_refused: bool) {
-    let is_product = |doubt: &&Fault| matches!(doubt, Fault::UnknownProduct(_));
-    let (products, strikes): (Vec<_>, Vec<_>) = doubts.iter().partition(is_product);
-    let shown = products.iter().filter(|_| is_refused).chain(strikes.first());
+    let is_strike = |doubt: &&Fault| matches!(doubt, Fault::DigitsOrPrice { .. });
+    let (strikes, others): (Vec<_>, Vec<_>) = doubts.iter().partition(is_strike);
+    let shown = others.iter().filter(|_| is_refused).chain(strikes.first());
     let shown: BTreeSet<_> = shown.map(ToString::to_string).collect();
     shown.iter().for_each(remark);
 }

@@ -5,6 +5,10 @@ use crate::site::{Site, TRADES_HEADER, assert_has, cells};
 const TRADES: &str = "1,F901000,0000017,TX,201807,,,B,5,10800,0\n\
                       1,F902000,0000010,TX,201807,,,S,5,10800,0\n";
 
+const PERSON: &str = "identity=1 birth_date=19800229 name=範例客戶 phone=02-00000001 \
+                      registered_address=範例市戶籍路1號 statement_address=範例市帳單路3號 \
+                      contact=範例聯絡人 contact_phone=02-00000002 office=F901000";
+
 fn traded() -> Site {
     let site = Site::with_market();
     site.import("trades", format!("{TRADES_HEADER}{TRADES}")).assert_ok();
@@ -52,6 +56,29 @@ fn a_request_gives_its_faults_and_the_hosts_refusal() {
 
     drop(host);
     assert_has(&site.fails("call F901000 0303 --timeout 1 --lang zh-TW"), "無法登入");
+}
+
+#[test]
+fn a_wrong_check_digit_says_which_is_right() {
+    let site = Site::with_market();
+    let rows = "fcm,account,identity,id_number\nF901000,0000046,1,A123456780\n\
+                F901000,0000059,0,04595250\n";
+    let refusal = site.import("accounts", rows).assert_failed();
+    assert_has(&refusal, "value \"A123456780\": its check digit should be 9");
+    assert_has(&refusal, "value \"04595250\": its check digit should be 2 or 7");
+    assert_has(
+        &site.fails("host import H accounts accounts.csv --lang zh-TW"),
+        "檢查碼應為 2 或 7",
+    );
+    site.ok("host import H accounts accounts.csv --no-check-digits");
+    site.ok("host import H accounts accounts.csv");
+
+    let host = site.serve_host();
+    site.enrol("F901000", &host.address);
+    let open = format!("call F901000 0305 account=1000015 id_number=G100000008 {PERSON}");
+    let refusal = site.fails(&open);
+    assert_has(&refusal, "note: the check digit of account 1000015 should be 6");
+    assert_has(&refusal, "note: the check digit of the id_number of account 1000015 should be 7");
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use twclear_language::{Language, tr};
 
 use super::Term;
-use crate::{Day, Month, Price, ProductCode};
+use crate::{AccountNumber, CheckDigits, Day, Month, Price, ProductCode};
 
-/// What is wrong or doubtful in how a series is written.
+/// What is wrong or doubtful in how a series, or a new account, is written.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
@@ -76,6 +76,18 @@ pub enum Fault {
         /// What that stands for.
         price: Price,
     },
+    /// A new account's number that should end in this digit.
+    #[error("{}", tr!(
+        "the check digit of account {_0} should be {_1}",
+        "帳號 {_0} 的檢查碼應為 {_1}"
+    ))]
+    AccountCheckDigit(AccountNumber, u32),
+    /// A new account whose holder's id should end in one of these.
+    #[error("{}", tr!(
+        "the check digit of the id_number of account {_0} should be {_1}",
+        "帳號 {_0} 的身分證字號或統一編號，檢查碼應為 {_1}"
+    ))]
+    IdCheckDigit(AccountNumber, CheckDigits),
 }
 
 impl Fault {

@@ -1,5 +1,6 @@
 //! From what a person types to a whole request.
 
+mod digits;
 mod series;
 
 use twclear_market::notation::{Fault, Named};
@@ -78,7 +79,8 @@ pub fn fill_knowing<'a>(
 }
 
 /// What in these pairs may not be as their author meant, though it can be sent: a product that is
-/// not known, and a strike of under five digits that would be another one as a price.
+/// not known, a strike of under five digits that would be another one as a price, and a wrong check
+/// digit. Of two pairs for one field, the first counts.
 #[doc(hidden)]
 pub fn doubts<'a>(
     products: &Products,
@@ -86,7 +88,11 @@ pub fn doubts<'a>(
     pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
 ) -> Vec<Fault> {
     let Some(layout) = request_layout(transaction) else { return Vec::new() };
-    series::doubts(products, layout, &spelt_out(layout, pairs))
+    let pairs = spelt_out(layout, pairs);
+    match transaction.code().as_str() {
+        digits::REGISTRATION => digits::doubts(&pairs),
+        _ => series::doubts(products, layout, &pairs),
+    }
 }
 
 /// The fields of a request's row; `None` for a broadcast.

@@ -61,9 +61,9 @@ pub(super) fn read(
             }
         }
         let pairs = pairs.iter().map(|(name, text)| (*name, &text[..]));
-        notes.extend(
-            doubts(&desk.products, transaction, pairs.clone()).iter().map(ToString::to_string),
-        );
+        let own = source.map_or(desk.member().to_string(), |source| source.to_string());
+        let with_own = pairs.clone().chain([("fcm", own.as_str())]);
+        notes.extend(doubts(&desk.products, transaction, with_own).iter().map(ToString::to_string));
         match (fill_knowing(&desk.products, transaction, desk.member(), source, pairs), &mut whole)
         {
             (Ok(request), None) => whole = Some(request),

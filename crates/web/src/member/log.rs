@@ -171,8 +171,10 @@ fn doubts_of(desk: &Desk, layout: &Layout, request: &AnyRequest, reply: &Records
         return Vec::new();
     }
     let values = request.rows.iter().flat_map(|row| layout.fields().iter().zip(row));
-    let pairs = values
-        .filter_map(|(it, value)| Some((it.name(), value.as_text()?.trim_start_matches('0'))));
+    let pairs = values.filter_map(|(field, value)| {
+        let (name, text) = (field.name(), value.as_text()?);
+        Some((name, if name.contains("strike") { text.trim_start_matches('0') } else { text }))
+    });
     doubts(&desk.products, request.transaction, pairs)
 }
 
