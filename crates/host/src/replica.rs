@@ -118,7 +118,10 @@ impl Replica {
             Some(gone) => {
                 self.read_tail(transaction, |nth| !gone.iter().any(|it| it.contains(&nth)), stops)
             }
-            None if self.books.is_none() => Err(unfit(self.last, "more was undone than there is")),
+            None if self.books.is_none() => Err(unfit(
+                self.last,
+                text!("more was undone than there is", "復原的筆數超過日誌所有的筆數").as_str(),
+            )),
             None => Ok(false),
         }
     }

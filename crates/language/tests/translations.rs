@@ -74,6 +74,10 @@ const NO_MESSAGES: &[(&str, &[&str])] = &[
     ("web/src/console", &[" · twclear", "attachment;", "note "]),
     ("web/src/http/gate.rs", &["HTTP responses"]),
     ("web/src/member", &["B buy", "C call", "gauge "]),
+    // The commands that the journal names.
+    ("host/src/house.rs", &["step ", "set check-digits"]),
+    ("host/src/import/mod.rs", &["import "]),
+    ("host/src/import/void/mod.rs", &["void "]),
     // No language has been chosen.
     ("cli/src/language.rs", &["invalid value"]),
 ];
