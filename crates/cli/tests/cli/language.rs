@@ -48,7 +48,7 @@ fn a_request_gives_its_faults_and_the_hosts_refusal() {
     let faults = site.fails("call F901000 0521 acount=0000017 --lang zh-TW");
     assert_has(&faults, "沒有名為 \"acount\" 的欄位，最接近的是 to_account");
     assert_has(&faults, "為必填");
-    assert_has(&site.fails("call F901000 0501 fcm=F902000 --lang zh-TW"), "作業 0501 遭退回：26");
+    assert_has(&site.fails("call F901000 0501 fcm=F902000 --lang zh-TW"), "遭退回：26018 不得查詢");
 
     let usage = site.run("call F901000 0501 account --lang=zh-TW");
     assert_eq!(usage.code, Some(2));
