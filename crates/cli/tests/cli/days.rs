@@ -96,7 +96,7 @@ fn verify_names_books_that_do_not_balance_and_a_store_that_was_changed() {
     site.write("H/host.db", bytes);
     assert_has(
         &site.fails("host verify H"),
-        "the store is damaged: journal entry 5 fails its checksum",
+        "the store is damaged: journal entry 6 fails its checksum",
     );
 }
 

@@ -84,7 +84,7 @@ fn likely_slips_get_a_notice() {
     let site = Site::with_market();
     site.import("trades", trade("1", 1, 10_700)).assert_ok();
     let said = site.import("eurex", trade("1", 1, 10_700)).assert_ok().err;
-    assert_has(&said, "booked both as trades and as eurex: 1, such as 1");
+    assert_has(&said, "booked both as trades and as eurex: 1, such as 00000001");
     assert_has(
         &site.import("prices", price(1_070)).assert_ok().err,
         "far from the last price of 10700",
