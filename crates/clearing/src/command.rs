@@ -57,8 +57,8 @@ pub enum Command {
     SetParameters(Arc<Parameters>),
     /// Adjust stock futures and options as their ex-dates begin, or now if that is today.
     AdjustContracts(Vec<ContractAdjustment>),
-    /// Take today's rows out again: those of a command of trades, cash, conversions, prices,
-    /// deposits, bond transfers or collections.
+    /// Take today's rows out again: those of a command of trades, cash, conversions, prices, or
+    /// what the depository and the banks have sent.
     Void(Box<Self>),
 }
 

@@ -73,6 +73,11 @@ pub struct Recasting {
 }
 
 impl Books {
+    /// The adjustment that names the product on that ex-date, to come or of the last year.
+    pub fn announced(&self, effective: Day, product: ProductCode) -> Option<ContractAdjustment> {
+        self.announced.get(&(effective, product)).copied()
+    }
+
     /// The adjustment announced for a product, or else for its standard contract.
     pub(crate) fn adjustment_of(&self, product: &Product, day: Day) -> Option<&ContractAdjustment> {
         let codes = [product.code, product.deliverable().standard];

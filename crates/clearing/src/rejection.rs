@@ -496,8 +496,11 @@ pub enum Cause {
         "款項已結帳；可用 `host undo` 復原上一個步驟"
     ))]
     FundsAreSettled,
-    #[error("{}", tr!("it was set aside, and has since been credited or returned", "這筆異常存入已經入帳或返還"))]
-    Remedied,
+    #[error("{}", tr!(
+        "a later request or row has dealt with it, and rests on it",
+        "其後已有申請或匯入資料接續處理這筆資料"
+    ))]
+    DealtWith,
     #[error("{}", match _0 {
         Some(Serial(serial)) => tr!(
             "the withdrawal or transfer with the serial {serial} rests on it",

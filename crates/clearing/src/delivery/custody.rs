@@ -140,10 +140,6 @@ impl Balance {
 
     pub(crate) fn post(&mut self, flow: Flow, quantity: Quantity) {
         *self.0.entry(flow).or_default() += quantity;
-    }
-
-    pub(crate) fn unpost(&mut self, flow: Flow, quantity: Quantity) {
-        self.post(flow, -quantity);
         self.0.retain(|_, moved| !moved.is_zero());
     }
 

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use twclear_market::{
-    AccountId, Contract, Currency, Day, Money, OutsideAccount, Price, Quantity, SecurityId, Series,
+    AccountId, Contract, Currency, Day, Money, OutsideAccount, Price, Quantity, Reference,
+    SecurityId, Series,
 };
 
 use super::{
@@ -75,8 +76,11 @@ pub(crate) enum Fact {
     CashWithShares(Contract, Money),
     /// Today's deposit with that serial never came.
     DepositVoided(Serial),
-    /// So much less was deposited today.
-    Unposted(Holding, Quantity),
+    /// Today's transfer out with that serial was never made.
+    OutgoingVoided(Serial),
+    RemovalVoided(Reference),
+    /// A security has the price that it had before today's latest.
+    PriceVoided(SecurityId),
     CollectionVoided(AccountId, SecurityId),
     /// The initial margin of one lot that awaits delivery.
     InitialMargin(Series, Money),
@@ -95,7 +99,10 @@ impl Delivery {
     pub(crate) fn record(&mut self, fact: Fact) {
         match fact {
             Fact::Security(it) => drop(self.securities.insert(it.id, it)),
-            Fact::Price(security, price) => drop(self.prices.insert(security, price)),
+            Fact::Price(security, price) => {
+                let earlier = self.prices.insert(security, price);
+                self.replaced_prices.entry(security).or_default().push(earlier);
+            }
             Fact::Terms(it) => drop(self.terms.insert(it.product, it)),
             Fact::Deliverable(it) => drop(self.baskets.insert((it.contract, it.bond), it)),
             Fact::CustodyBank(it) => drop(self.custody_banks.insert(it.keeper, it)),
@@ -115,7 +122,12 @@ impl Delivery {
             }
             Fact::Collection(it) => drop(self.collections.insert((it.account, it.security), it)),
             Fact::Posted(holding, flow, quantity) => {
-                self.balances.entry(holding).or_default().post(flow, quantity);
+                let balance = self.balances.entry(holding).or_default();
+                balance.post(flow, quantity);
+                // A void posts a negative quantity, and leaves no row behind where there was none.
+                if *balance == Balance::default() {
+                    self.balances.remove(&holding);
+                }
             }
             Fact::Vault(security, quantity) => *self.vault.entry(security).or_default() += quantity,
             Fact::Earmark(holding, Quantity::ZERO) => drop(self.earmarks.remove(&holding)),
@@ -165,9 +177,19 @@ impl Delivery {
             Fact::Payment(it) => self.payments.push(it),
             Fact::Standings(_) => {}
             Fact::DepositVoided(serial) => self.void_deposit(serial),
-            Fact::Unposted(holding, quantity) => {
-                self.balances.entry(holding).or_default().unpost(Flow::Deposited, quantity);
-                self.balances.retain(|_, balance| *balance != Balance::default());
+            Fact::OutgoingVoided(serial) => {
+                if let Some(it) =
+                    self.outgoing.remove(&serial).filter(|it| it.passage == Passage::Sent)
+                {
+                    *self.vault.entry(it.holding.security).or_default() += it.quantity;
+                }
+            }
+            Fact::RemovalVoided(reference) => self.removals.retain(|own, _| *own != reference),
+            Fact::PriceVoided(security) => {
+                match self.replaced_prices.get_mut(&security).and_then(Vec::pop).flatten() {
+                    Some(earlier) => self.prices.extend([(security, earlier)]),
+                    None => self.prices.retain(|own, _| *own != security),
+                }
             }
             Fact::CollectionVoided(account, security) => {
                 self.collections.remove(&(account, security));
@@ -231,6 +253,7 @@ impl Delivery {
     /// Keeps what the day after `ended` needs.
     pub(crate) fn carry(&mut self, ended: Day, next: Day) {
         self.carry_lists();
+        self.replaced_prices.clear();
         self.carry_custody(ended);
         self.pledges.retain(|_, it| it.transfer_day >= next && it.confirmed.is_none());
         self.interest.retain(|it| it.day > next.plus_days(-INTEREST_DAYS));

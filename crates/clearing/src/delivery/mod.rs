@@ -14,6 +14,7 @@ mod movements;
 mod payments;
 mod physicals;
 mod terms;
+mod today;
 mod transfers;
 mod verify;
 
@@ -73,6 +74,8 @@ pub(crate) struct Serials {
 pub(crate) struct Delivery {
     pub(crate) securities: BTreeMap<SecurityId, Security>,
     pub(crate) prices: BTreeMap<SecurityId, Price>,
+    /// What each of today's prices replaced, the latest last.
+    pub(crate) replaced_prices: BTreeMap<SecurityId, Vec<Option<Price>>>,
     pub(crate) terms: BTreeMap<ProductCode, DeliveryTerms>,
     pub(crate) baskets: BTreeMap<(Contract, SecurityId), Deliverable>,
     pub(crate) custody_banks: BTreeMap<KeeperId, OutsideAccount>,

@@ -193,6 +193,17 @@ pub struct Outgoing {
 }
 
 impl Outgoing {
+    /// Whether it goes straight back into its holding if it fails.
+    pub(crate) fn is_credited_on_failing(&self) -> bool {
+        matches!(self.holding.custody, Custody::Collateral | Custody::Physicals)
+            && self.purpose != Purpose::ReturnedDeposit
+    }
+
+    pub(crate) fn passage_on_failing(&self) -> Passage {
+        let is_over = self.is_credited_on_failing() && self.holding.custody == Custody::Collateral;
+        if is_over { Passage::Credited } else { Passage::Failed }
+    }
+
     pub(crate) fn is_open(&self) -> bool {
         matches!(self.passage, Passage::Pending | Passage::Failed)
     }

@@ -95,3 +95,19 @@ fn a_held_option_without_a_row_is_named() {
     let said = site.import("adjustments", "effective_date,product,cash\n2018-07-17,CDF,3\n");
     assert_has(&said.assert_ok().err, "CDO is held and is on the same stock");
 }
+
+#[test]
+fn a_dividend_that_the_list_lacks_is_never_taken_for_none() {
+    let site = holding();
+    let row = |cash| format!("{LIST}CD,甲,2330,{cash},0.05,除權息,20180717\n");
+    assert_has(&site.import("adjustments", row("#N/A")).assert_failed(), "#N/A");
+    assert_has(&site.import("adjustments", row("")).assert_ok().err, "CD is not adjusted");
+}
+
+#[test]
+fn the_list_keeps_what_the_operator_s_own_row_added() {
+    let site = holding();
+    site.import("adjustments", "effective_date,product,rights\n2018-07-17,CE,640\n").assert_ok();
+    let said = site.import("adjustments", format!("{LIST}CE,乙,2881,0,0,現金增資,20180717\n"));
+    assert_has(&said.assert_ok().text(), "imported 0 rows");
+}

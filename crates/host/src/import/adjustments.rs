@@ -139,13 +139,10 @@ fn own(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdjustment
 fn published(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdjustment>> {
     let [effective, codes, cash, new_shares, action] = row.cells();
     let (effective, codes) = (sheet.keep(cells::day(effective)), sheet.keep(codes.text()));
-    let figure = |cell: Cell<'_>| match cell.text() {
-        Ok(text) if !text.trim_matches(['-', '－']).is_empty() => cells::rate(cell),
-        _ => Ok(Rate::ZERO),
-    };
-    let (cash, new_shares) = (sheet.keep(figure(cash)), sheet.keep(figure(new_shares)));
-    let (effective, codes, cash, new_shares) = (effective?, codes?, cash?, new_shares?);
-    let (books, action) = (sheet.books, action.text().unwrap_or_default());
+    let figures = [cash, new_shares].map(|cell| sheet.keep(cell.optional(cells::rate)));
+    let (books, action) = (sheet.books, sheet.keep(action.optional(Cell::text)));
+    let [cash, new_shares] = [figures[0]?, figures[1]?].map(Option::unwrap_or_default);
+    let (effective, codes, action) = (effective?, codes?, action?.unwrap_or_default());
 
     let listed = codes.split(|it: char| !it.is_ascii_alphanumeric());
     let mut products: Vec<_> = listed.flat_map(|code| products_named(books, code)).collect();
@@ -163,6 +160,7 @@ fn published(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdju
         action.contains("增資") || (action.contains("除權") && new_shares == Rate::ZERO);
     let is_whole = match action.contains("減資") {
         true => new_shares < Rate::ZERO,
+        false if action.contains('息') => cash != Rate::ZERO,
         false => has_rights || cash != Rate::ZERO || new_shares != Rate::ZERO,
     };
     if !is_whole {
@@ -190,7 +188,9 @@ fn published(row: Row<'_>, sheet: &mut Sheet<'_, ()>) -> Option<Vec<ContractAdju
     let adjust = |product| {
         let mut it = ContractAdjustment::new(effective, product);
         (it.cash, it.new_shares, it.rights) = (cash, new_shares, has_rights.then_some(Money::ZERO));
-        it
+        // A row of the operator's own may have added the rights, the code or the record date.
+        let own = books.announced(effective, product);
+        own.filter(|own| (own.cash, own.new_shares) == (cash, new_shares)).unwrap_or(it)
     };
     Some(products.into_iter().map(adjust).collect())
 }

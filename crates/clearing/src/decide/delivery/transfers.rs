@@ -22,20 +22,15 @@ impl Draft<'_> {
         }
         let Outgoing { holding, quantity, purpose, .. } = sent;
         Field::Serial.require(purpose != Purpose::Disposal, serial, Why::DisposalIsFinal.into())?;
-        let is_credited = match holding.custody {
-            Custody::Delivery | Custody::CoveredCall => false,
-            Custody::Collateral | Custody::Physicals => purpose != Purpose::ReturnedDeposit,
-        };
-        if is_credited {
+        if sent.is_credited_on_failing() {
             self.post(holding, Flow::FailedWithdrawal, quantity);
         }
         if self.own.redeemed.contains(&holding.security) {
             self.redeem(holding);
         }
-        let is_over = is_credited && holding.custody == Custody::Collateral;
         let first = Failure { day: self.books.day, reason, redirected: None };
         self.record(Fact::Outgoing(Outgoing {
-            passage: if is_over { Passage::Credited } else { Passage::Failed },
+            passage: sent.passage_on_failing(),
             failure: Some(Failure { reason, ..sent.failure.unwrap_or(first) }),
             ..sent
         }));

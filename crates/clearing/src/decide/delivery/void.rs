@@ -1,12 +1,16 @@
 //! Taking out again what the depository and the banks sent today.
 
-use twclear_market::{Money, Quantity, TransferId};
+use std::collections::BTreeSet;
+use std::fmt::Display;
+
+use twclear_market::{Money, Price, Quantity, SecurityId, TransferId};
 
 use super::super::Fault;
 use super::Draft;
 use crate::delivery::{
     Arrival, BondTransfer, Collection, Custody, Cutoff, Declaration, DeliveryCause as Why,
-    DeliveryCommand, Fact, Holding, Pledge,
+    DeliveryCommand, Deposit, Fact, Flow, Holding, Outgoing, Owner, Passage, Pledge, Refusal,
+    Remedy, Removal, Serial,
 };
 use crate::{Books, Cause, Decision, Field, Rejection, Stage};
 
@@ -23,6 +27,24 @@ impl Books {
             DeliveryCommand::TransferBonds(rows) => {
                 (rows.iter().map(|it| it.holding).collect(), draft.sift(rows, Draft::void_bonds)?)
             }
+            DeliveryCommand::FailTransfers(rows) => {
+                let sent = rows.iter().filter_map(|(serial, _)| self.delivery.outgoing.get(serial));
+                (sent.map(|it| it.holding).collect(), draft.sift(rows, Draft::void_failure)?)
+            }
+            DeliveryCommand::RemedyDeposits(rows) => {
+                let came = rows.iter().filter_map(|(serial, _)| self.delivery.deposits.get(serial));
+                (came.map(|it| it.arrival.holding).collect(), draft.sift(rows, Draft::void_remedy)?)
+            }
+            DeliveryCommand::Remove(rows) => {
+                return self.with_restatement(draft.sift(rows, Draft::void_removal)?);
+            }
+            DeliveryCommand::PriceSecurities(rows) => {
+                let mut seen = BTreeSet::new();
+                let decision =
+                    draft.sift(rows, |draft, row| draft.void_price(row, seen.insert(row.0)))?;
+                let was_valued = self.traces.unvalued_prices.is_some();
+                return if was_valued { self.with_restatement(decision) } else { Ok(decision) };
+            }
             DeliveryCommand::Collect(rows) => return draft.sift(rows, Draft::void_collection),
             _ => return Err(Rejection::NotVoidable),
         };
@@ -33,32 +55,6 @@ impl Books {
                 && ledgers.any(|(_, it)| it.collateral > Money::ZERO)
         };
         if holdings.iter().any(may_count) { self.with_restatement(decision) } else { Ok(decision) }
-    }
-
-    /// What has come today under that id, from the depository or as bonds to be delivered.
-    #[doc(hidden)]
-    pub fn arrival(&self, id: TransferId) -> Option<Arrival> {
-        Some(self.delivery.deposits.get(self.delivery.arrivals.get(&id)?)?.arrival)
-    }
-
-    /// The government bonds that have come today under that id.
-    #[doc(hidden)]
-    pub fn bond_transfer(&self, id: TransferId) -> Option<BondTransfer> {
-        let for_delivery = self.arrival(id).filter(|it| it.id_number.is_none());
-        let for_delivery = for_delivery.map(|it| (it.time, it.holding, it.quantity, it.from));
-        let pledged = self.delivery.pledges.values().find_map(|it| {
-            it.confirmed
-                .filter(|(by, _)| *by == id)
-                .map(|(_, time)| (time, it.holding, it.face_value, it.from))
-        });
-        let (time, holding, face_value, from) = for_delivery.or(pledged)?;
-        Some(BondTransfer { id, time, holding, face_value, from })
-    }
-
-    /// What the depository has said that it can collect today.
-    #[doc(hidden)]
-    pub fn collections(&self) -> impl Iterator<Item = &Collection> {
-        self.delivery.collections.values()
     }
 }
 
@@ -74,27 +70,105 @@ impl Draft<'_> {
         let deposit = self.own.arrivals.get(&id).and_then(|serial| self.own.deposits.get(serial));
         let Some(&deposit) = deposit else { return Ok(()) };
         let Arrival { holding, quantity, .. } = deposit.arrival;
-        Field::TransferId.require(deposit.remedy.is_none(), id, Cause::Remedied)?;
+        Field::TransferId.require(deposit.remedy.is_none(), id, Cause::DealtWith)?;
         let is_posted = deposit.fault.is_none() && !deposit.deferred;
-        self.unpost(id, holding, if is_posted { quantity } else { Quantity::ZERO })?;
+        let posted = if is_posted { quantity } else { Quantity::ZERO };
+        self.unpost((Field::TransferId, id), holding, Flow::Deposited, posted)?;
         self.record(Fact::DepositVoided(deposit.serial));
         Ok(())
     }
 
+    /// Takes back what came into a holding, if it is still there. `key` is the row's.
     fn unpost(
         &mut self,
-        id: TransferId,
+        (field, key): (Field, impl Display),
         holding: Holding,
+        flow: Flow,
         quantity: Quantity,
     ) -> Result<(), Fault> {
-        let is_open = self.books.stage < Stage::FundsSettled;
-        Field::TransferId.require(is_open, id, Cause::FundsAreSettled)?;
+        self.check_is_open(field, &key)?;
         if quantity > self.own.held(holding) {
             let out = self.own.outgoing.values().rev().find(|it| it.holding == holding);
-            return Err(Field::TransferId.holding(id, Cause::AlreadyLeft(out.map(|it| it.serial))));
+            return Err(field.holding(key, Cause::AlreadyLeft(out.map(|it| it.serial))));
         }
-        if !quantity.is_zero() {
-            self.record(Fact::Unposted(holding, quantity));
+        self.post(holding, flow, -quantity);
+        Ok(())
+    }
+
+    fn check_is_open(&self, field: Field, key: impl Display) -> Result<(), Fault> {
+        field.require(self.books.stage < Stage::FundsSettled, key, Cause::FundsAreSettled)
+    }
+
+    fn void_failure(&mut self, (serial, reason): (Serial, Refusal)) -> Result<(), Fault> {
+        let booked = self.books.failure_of_today(serial);
+        Field::Serial.require_booked(booked.map(|it| it == reason), serial.0)?;
+        let failed = self.own.outgoing.get(&serial).filter(|it| it.failure.is_some());
+        let Some(&failed @ Outgoing { holding, quantity, .. }) = failed else { return Ok(()) };
+        let is_untouched = failed.passage == failed.passage_on_failing()
+            && failed.failure.is_some_and(|it| it.redirected.is_none());
+        Field::Serial.require(is_untouched, serial.0, Cause::DealtWith)?;
+        let credited = if failed.is_credited_on_failing() { quantity } else { Quantity::ZERO };
+        self.unpost((Field::Serial, serial.0), holding, Flow::FailedWithdrawal, credited)?;
+        self.record(Fact::Outgoing(Outgoing { passage: Passage::Sent, failure: None, ..failed }));
+        Ok(())
+    }
+
+    fn void_remedy(&mut self, (serial, remedy): (Serial, Remedy)) -> Result<(), Fault> {
+        let booked = self.books.remedy_of_today(serial);
+        Field::Serial.require_booked(booked.map(|it| it == remedy), serial.0)?;
+        let deposit = self.own.deposits.get(&serial).filter(|it| it.remedy.is_some());
+        let Some(&deposit) = deposit else { return Ok(()) };
+        let Arrival { holding, quantity, .. } = deposit.arrival;
+        let returned = deposit.returned_by.and_then(|by| self.own.outgoing.get(&by).copied());
+        match (remedy, returned) {
+            (Remedy::Credit(number), None) => {
+                let owner = Owner { number: number.or(holding.owner.number), ..holding.owner };
+                self.unpost(
+                    (Field::Serial, serial.0),
+                    Holding { owner, ..holding },
+                    Flow::FailedDeposit,
+                    quantity,
+                )?;
+            }
+            (_, Some(Outgoing { serial, passage: Passage::Pending, failure: None, .. })) => {
+                self.record(Fact::OutgoingVoided(serial));
+            }
+            _ => return Err(Field::Serial.holding(serial.0, Cause::DealtWith)),
+        }
+        self.record(Fact::Deposit(Deposit { remedy: None, returned_by: None, ..deposit }));
+        Ok(())
+    }
+
+    fn void_removal(&mut self, removal: Removal) -> Result<(), Fault> {
+        let Removal { reference, purpose, holding, quantity, to } = removal;
+        Field::Reference
+            .require_booked(self.books.removal(reference).map(|it| it == removal), reference)?;
+        self.check_is_open(Field::Reference, reference)?;
+        if !self.own.removals.contains_key(&reference) {
+            return Ok(());
+        }
+        let sent = self.own.outgoing.values().rev().find(|it| {
+            (it.purpose, it.holding, it.quantity, it.to, it.failure)
+                == (purpose, holding, quantity, to, None)
+        });
+        let serial =
+            sent.ok_or_else(|| Field::Reference.holding(reference, Cause::DealtWith))?.serial;
+        self.record(Fact::OutgoingVoided(serial));
+        self.record(Fact::RemovalVoided(reference));
+        self.post(holding, Flow::Withdrawn, -quantity);
+        Ok(())
+    }
+
+    fn void_price(
+        &mut self,
+        (security, price): (SecurityId, Price),
+        is_first: bool,
+    ) -> Result<(), Fault> {
+        let booked = self.books.security_price_of_today(security);
+        Field::Price.require_booked(booked.map(|it| it == price), price)?;
+        self.check_is_open(Field::Price, price)?;
+        if is_first {
+            self.record(Fact::PriceVoided(security));
         }
         Ok(())
     }
@@ -105,7 +179,7 @@ impl Draft<'_> {
             .require_booked(self.books.bond_transfer(id).map(|it| it == transfer), id)?;
         let is_it = |it: &&Pledge| it.confirmed.is_some_and(|(by, _)| by == id);
         if let Some(&pledge) = self.own.pledges.values().find(is_it) {
-            self.unpost(id, holding, face_value)?;
+            self.unpost((Field::TransferId, id), holding, Flow::Deposited, face_value)?;
             self.record(Fact::Vault(holding.security, -face_value));
             self.record(Fact::Pledge(Pledge { confirmed: None, ..pledge }));
         } else if self.own.arrivals.contains_key(&id) {

@@ -27,7 +27,7 @@ pub(in crate::import) fn transfer_id(cell: Cell<'_>) -> Result<TransferId, Probl
     cells::parse_as(cell, &cells::zero_filled(cell.code()?, 13))
 }
 
-fn serial(cell: Cell<'_>) -> Result<Serial, Problem> {
+pub(in crate::import) fn serial(cell: Cell<'_>) -> Result<Serial, Problem> {
     u64::try_from(cell.integer()?)
         .map(Serial)
         .map_err(|_| cell.problem(text!("it must be above zero", "必須大於零")))

@@ -1,7 +1,6 @@
-//! The key columns of each kind of row that can be voided. Any other column that a file has must
+//! The key columns of trades, money and prices. Any other column that a file has must
 //! agree with the books too.
 
-use twclear_clearing::delivery::{Arrival, BondTransfer, Collection};
 use twclear_clearing::{ConversionOrder, Payment, PriceOf, Priced, Trade};
 use twclear_language::tr;
 use twclear_market::{Contract, Series, notation};
@@ -10,14 +9,15 @@ use twclear_tables::read::{Cell, Column, Problem, Row, Schema};
 use super::Voidable;
 use crate::import::cash::{Cash, Conversions, reference};
 use crate::import::cells::{self, Named};
-use crate::import::delivery::movements::{BondTransfers, Collections, Deposits, transfer_id};
-use crate::import::delivery::security;
 use crate::import::prices::{FinalPrices, Prices};
 use crate::import::trades::{Trades, trade_id};
 use crate::import::{Importer, Sheet};
 
 /// The first `N` columns of a schema, of which only those at `keys` are required.
-const fn keyed<const N: usize>(schema: Schema<'static>, keys: &[usize]) -> [Column<'static>; N] {
+pub(super) const fn keyed<const N: usize>(
+    schema: Schema<'static>,
+    keys: &[usize],
+) -> [Column<'static>; N] {
     let (mut columns, mut at) = ([schema.columns()[0]; N], 0);
     while at < N {
         columns[at] = schema.columns()[at].or_absent();
@@ -163,57 +163,5 @@ impl Voidable for FinalPrices {
     fn booked(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Priced>) -> Option<Vec<Priced>> {
         let contract = sheet.contract(row.cell(1), row.cell(2))?;
         Some(priced(PriceOf::Final(contract), sheet))
-    }
-}
-
-impl Voidable for Deposits {
-    const WITH_KEYS: &[Schema<'static>] = &[
-        Self::SCHEMAS[0],
-        Schema::new("transfer ids", &const { keyed::<3>(Self::SCHEMAS[0], &[2]) }),
-    ];
-
-    fn booked(&mut self, row: Row<'_>, sheet: &mut Sheet<'_, Arrival>) -> Option<Vec<Arrival>> {
-        let id = sheet.keep(transfer_id(row.cell(2)))?;
-        Some(sheet.books.arrival(id).filter(|it| it.id_number.is_some()).into_iter().collect())
-    }
-}
-
-impl Voidable for BondTransfers {
-    const WITH_KEYS: &[Schema<'static>] = &[
-        Self::SCHEMAS[0],
-        Schema::new("transfer ids", &const { keyed::<3>(Self::SCHEMAS[0], &[2]) }),
-    ];
-
-    fn booked(
-        &mut self,
-        row: Row<'_>,
-        sheet: &mut Sheet<'_, BondTransfer>,
-    ) -> Option<Vec<BondTransfer>> {
-        let id = sheet.keep(transfer_id(row.cell(2)))?;
-        Some(sheet.books.bond_transfer(id).into_iter().collect())
-    }
-}
-
-impl Voidable for Collections {
-    const WITH_KEYS: &[Schema<'static>] = &[
-        Self::SCHEMAS[0],
-        Schema::new("accounts and securities", &const { keyed::<4>(Self::SCHEMAS[0], &[1, 2, 3]) }),
-    ];
-
-    fn booked(
-        &mut self,
-        row: Row<'_>,
-        sheet: &mut Sheet<'_, Collection>,
-    ) -> Option<Vec<Collection>> {
-        let [_, fcm, number, stock] = row.cells();
-        let key = (sheet.account(fcm, number)?, sheet.keep(security(stock))?);
-        Some(
-            sheet
-                .books
-                .collections()
-                .filter(|it| (it.account, it.security) == key)
-                .copied()
-                .collect(),
-        )
     }
 }

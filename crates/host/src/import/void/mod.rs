@@ -1,5 +1,6 @@
 //! Taking today's rows out again, by the file that brought them or by their key columns alone.
 
+mod depository;
 mod keys;
 
 use std::path::Path;
@@ -8,7 +9,7 @@ use twclear_clearing::{Command, Venue};
 use twclear_market::Day;
 use twclear_tables::read::{Row, Schema};
 
-use super::delivery::movements;
+use super::delivery::{movements, terms};
 use super::trades::Trades;
 use super::{ImportKind, ImportOptions, ImportReport, Importer, Keeper, Sheet, cash, prices};
 use crate::{HostError, House};
@@ -70,6 +71,10 @@ impl ImportKind {
         Self::SecurityDeposits,
         Self::BondTransfers,
         Self::Collections,
+        Self::DepositRemedies,
+        Self::FailedTransfers,
+        Self::Removals,
+        Self::SecurityPrices,
     ];
 }
 
@@ -100,6 +105,14 @@ impl House {
                 keeper.run(Voiding(movements::BondTransfers), &files, options)
             }
             ImportKind::Collections => keeper.run(Voiding(movements::Collections), &files, options),
+            ImportKind::DepositRemedies => {
+                keeper.run(Voiding(movements::Remedies), &files, options)
+            }
+            ImportKind::FailedTransfers => {
+                keeper.run(Voiding(movements::Failures), &files, options)
+            }
+            ImportKind::Removals => keeper.run(Voiding(movements::Removals), &files, options),
+            ImportKind::SecurityPrices => keeper.run(Voiding(terms::Prices), &files, options),
             _ => Err(twclear_clearing::Rejection::NotVoidable.into()),
         };
         match report {

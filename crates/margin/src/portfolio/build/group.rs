@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use twclear_language::tr;
-use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Products, Rate};
+use twclear_market::{Day, Kind, Money, Overflow, Product, ProductCode, Rate};
 
 use super::{Quoted, conventions};
 use crate::portfolio::black::{Market, Model};
@@ -59,11 +59,11 @@ impl<'a> Members<'a> {
         member.periods.insert(period, quotes);
     }
 
-    /// `None` if no member can be margined.
+    /// `listed` are all the group's products, quoted or not. `None` if no member can be margined.
     pub(super) fn build(
         &self,
         day: Day,
-        products: &Products,
+        listed: Vec<&Product>,
         table: &MarginTable,
         refusals: &mut Vec<Refusal>,
     ) -> Result<Option<Group>, Overflow> {
@@ -71,7 +71,7 @@ impl<'a> Members<'a> {
             let (code, kind) = (conventions::file_code(product), product.kind);
             refusals.push(Refusal { code, kind, period, strike: None, cause });
         };
-        let Some(scanning) = self.scanning(day, products, table) else {
+        let Some(scanning) = self.scanning(day, listed, table) else {
             for member in self.products.values() {
                 let cause = tr!(
                     "the margin table has no margin for {}",
@@ -127,10 +127,8 @@ impl<'a> Members<'a> {
     }
 
     /// This depends on the products alone, so that it does not change with what is quoted.
-    fn scanning(&self, day: Day, products: &Products, table: &MarginTable) -> Option<Scanning> {
+    fn scanning(&self, day: Day, mut all: Vec<&Product>, table: &MarginTable) -> Option<Scanning> {
         let leader = self.leader;
-        let belongs = |it: &&Product| conventions::leader(products, it).code == leader.code;
-        let mut all: Vec<_> = products.iter().filter(belongs).collect();
         all.sort_by_key(|it| (it.kind == Kind::Option, it.code != leader.code));
         let range = all.iter().find_map(|product| {
             let component =

@@ -71,8 +71,13 @@ impl Parameters {
         let mut sheet =
             Sheet { date: day, groups: Vec::new(), credits: Vec::new(), refusals: Vec::new() };
         let mut leaders = Vec::new();
+        let mut listed = BTreeMap::<_, Vec<_>>::new();
+        for product in products.iter() {
+            listed.entry(conventions::leader(products, product).code).or_default().push(product);
+        }
         for (leader, members) in sort_into_groups(products, quotes)? {
-            if let Some(group) = members.build(day, products, table, &mut sheet.refusals)? {
+            let listed = listed.remove(&leader).unwrap_or_default();
+            if let Some(group) = members.build(day, listed, table, &mut sheet.refusals)? {
                 leaders.push(leader);
                 sheet.groups.push(group);
             }
