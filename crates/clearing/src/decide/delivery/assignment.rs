@@ -234,7 +234,8 @@ impl Books {
         at: Price,
         level: Level,
     ) -> Result<Money, Rejection> {
-        let price = series.strike.map_or(at, |strike| strike.in_the_money(at));
+        let scaled = product.on_strike_scale(at)?;
+        let price = series.strike.map_or(at, |strike| strike.in_the_money(scaled));
         match self.margins.per_lot(product, series, Quote { price, underlying: Some(at) }, level) {
             Ok(per_lot) => Ok(per_lot.short),
             Err(LotError::NoRow(code, component)) => {
