@@ -17,6 +17,7 @@ pub mod delivery;
 mod dues;
 mod event;
 mod expiry;
+mod fault;
 mod former;
 mod funds;
 mod ledger;
@@ -53,6 +54,7 @@ pub use event::{
     Adjustment, CashMovement, Correction, Event, ExchangeRate, Fee, MarginRow, Move, PriceOf,
     Priced, Valuation,
 };
+pub use fault::{Cause, Field, RowFault};
 pub use funds::{
     Balance, BankCharges, Conversion, ConversionOrder, Cover, Funds, Method, Payment, PaymentKind,
 };
@@ -63,7 +65,7 @@ pub use party::{Firm, Holder, NewAccount};
 pub use position::{Position, SideLots};
 pub use recast::{ContractAdjustment, Recasting};
 pub use register::{AccountCounts, DeliveryAccount, Particulars, Registration};
-pub use rejection::{Cause, Field, Lack, Rejection, RowFault, Unmargined};
+pub use rejection::{Lack, Rejection, Unmargined};
 pub use request::Request;
 pub use results::{Due, FirmMargin, Margins, Outcome, RoundResult};
 pub use rights::Reach;

@@ -6,6 +6,7 @@ mod export;
 mod members;
 mod mistakes;
 mod serve;
+mod step;
 mod transfers;
 
 use std::path::PathBuf;
@@ -41,7 +42,7 @@ pub(crate) enum Command {
     /// Clear the exchange's time-and-sales files as today's trades, over made-up accounts.
     Replay(books::Replay),
     /// Run a step of the business day, after any earlier one that is still due.
-    Step(books::Step),
+    Step(step::Step),
     /// Take today's rows out again, until their round is settled.
     Void(mistakes::Void),
     /// Take back the last import, void or step, unless a member has changed the books since.
