@@ -1,5 +1,7 @@
 //! Replays of consecutive days, and of files that do not suit the day.
 
+use twclear_host::{House, ReplayOptions, Step};
+
 use crate::site::{Site, assert_has, cells};
 
 const FUTURES: &str = "成交日期,商品代號,到期月份(週別),成交時間,成交價格,成交數量(B+S)\n";
@@ -117,20 +119,21 @@ fn three_real_days_replay_across_a_monthly_expiry() {
     let site = host_on("2024-11-19");
     site.link_shared("listing");
     site.ok("host import H products listing/stock-list-20231222.html");
+    // One process throughout, since reading such a day's journal again is most of a command's time.
+    let mut house = House::open(&site.path("H")).unwrap();
     // Each file's lines below its header.
     for (day, rows) in [(19, 625_036), (20, 636_901), (21, 554_190)] {
-        let line = format!("host replay H listing/Daily_2024_11_{day}.zip");
-        let notes = site.run(&line).assert_ok().err;
-        assert_has(&notes, &format!("2024-11-{day}: positions are settled"));
-        let skipped =
-            notes.lines().find_map(|line| line.strip_prefix("skipped ")?.split(' ').next());
-        let skipped: usize = skipped.unwrap_or("0").replace(',', "").parse().unwrap();
-        assert!(skipped * 50 < rows, "{notes}");
-        site.ok("host verify H");
-        site.ok("host step H next-day");
+        let file = site.path(&format!("listing/Daily_2024_11_{day}.zip"));
+        let report = house.replay(&[file], ReplayOptions::default()).unwrap();
+        assert_eq!(report.day.to_string(), format!("2024-11-{day}"));
+        assert!(report.unknown_rows * 50 < rows, "{report:?}");
+        assert!(house.books().unwrap().has_run(Step::SettleSecondRound));
+        assert_eq!(house.books().unwrap().verify(), []);
+        house.step(Step::NextDay(None)).unwrap();
     }
-    let books = twclear_host::House::open(&site.path("H")).unwrap().books().unwrap().clone();
-    let open = books.market_positions().unwrap().into_keys().map(|series| series.to_string());
+    assert_eq!(house.books().unwrap().verify(), []);
+    let open = house.books().unwrap().market_positions().unwrap().into_keys();
+    let open = open.map(|series| series.to_string());
     let november: Vec<_> =
         open.filter(|it| it.ends_with("202411") && !it.starts_with("FIMTX4")).collect();
     assert_eq!(november, [""; 0]);
