@@ -12,6 +12,9 @@ use crate::entry;
 /// books are rebuilt from the journal. So raise this whenever the shape of the books changes.
 const SNAPSHOT_FORMAT: Format = Format(4);
 
+/// For how long a day's last requests are kept, in case the step that ended it is undone.
+const SHELF_DAYS: i16 = 31;
+
 #[derive(Default)]
 pub(crate) struct Replica {
     books: Option<Books>,
@@ -29,9 +32,9 @@ pub(crate) struct Replica {
 pub(crate) struct Staged {
     format: Format,
     body: Vec<u8>,
-    /// The books after it, if it starts a day. They are at their smallest then, and no start-up
-    /// need read a past day.
-    snapshot: Option<Vec<u8>>,
+    /// If it starts a day: the day that it ends, and the books after it. They are at their smallest
+    /// then, and no start-up need read a past day.
+    snapshot: Option<(Day, Vec<u8>)>,
 }
 
 impl Replica {
@@ -198,10 +201,15 @@ impl Replica {
             self.in_doubt = true;
             let (format, body) = entry::encode(&event)?;
             let starts_a_day = matches!(event, Event::DayStarted(_) | Event::Postponed(_));
+            let ended = self.books.as_ref().map(Books::day).filter(|_| starts_a_day);
             self.apply(self.last, event)?;
             let books = self.books()?;
-            let snapshot = starts_a_day.then(|| postcard::to_stdvec(books).map_err(unwritable));
-            staged.push(Staged { format, body, snapshot: snapshot.transpose()? });
+            let snapshot = ended.map(|day| postcard::to_stdvec(books).map(|bytes| (day, bytes)));
+            staged.push(Staged {
+                format,
+                body,
+                snapshot: snapshot.transpose().map_err(unwritable)?,
+            });
         }
         self.apply_trades().map(|()| staged)
     }
@@ -214,9 +222,10 @@ impl Replica {
     ) -> Result<(), StoreError> {
         for Staged { format, body, snapshot } in staged {
             self.last = transaction.append(self.last, format, &body)?;
-            if let Some(snapshot) = snapshot {
+            if let Some((ended, snapshot)) = snapshot {
                 transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &snapshot)?;
-                transaction.forget_requests()?;
+                transaction
+                    .shelve_requests(ended.number(), ended.plus_days(-SHELF_DAYS).number())?;
             }
         }
         Ok(())
@@ -236,7 +245,11 @@ impl Replica {
             let snapshot = postcard::to_stdvec(self.books()?).map_err(unwritable)?;
             transaction.replace_snapshot(self.last, SNAPSHOT_FORMAT, &snapshot)?;
         }
-        if changes_the_day { transaction.forget_requests() } else { Ok(()) }
+        if changes_the_day {
+            transaction.unshelve_requests(self.books()?.day().number())
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn commit(&mut self, transaction: Transaction<'_>) -> Result<(), StoreError> {

@@ -168,8 +168,7 @@ impl HostMachine {
 /// takes a resent transfer for a new one. A stored request starts with a length of four bytes.
 fn forget_transfers(folder: &Path, member: Member) -> Checked {
     let store = rusqlite::Connection::open(folder.join(STORE))?;
-    let transfers =
-        "FROM requests WHERE member = ?1 AND substr(request, 5, 4) = CAST('0504' AS BLOB)";
+    let transfers = "FROM requests WHERE member = ?1 AND number > 0 AND substr(request, 5, 4) = CAST('0504' AS BLOB)";
     let replies =
         format!("FROM outbox WHERE member = ?1 AND number IN (SELECT number {transfers})");
     for rows in [&replies, transfers] {

@@ -9,6 +9,12 @@ use crate::{StoreError, Transaction};
 /// How many broadcasts are kept for a member that stays away.
 const BROADCASTS_KEPT: i64 = 3_000;
 
+/// How many of a member's last requests outlive their day. A gateway has at most 64 on the wire.
+const REQUESTS_SHELVED: i64 = 256;
+
+/// A shelved request is under the negative of its number and this times its day, such as 20180716.
+const NUMBERS_A_DAY: i64 = 100_000;
+
 /// The place of a message in the queue to the members. No ticket is used twice.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket(pub i64);
@@ -93,7 +99,8 @@ impl Transaction<'_> {
 
     /// The highest number that the member has used today.
     pub fn highest_number(&self, member: MemberCode) -> Result<RequestNumber, StoreError> {
-        let query = "SELECT number FROM requests WHERE member = ?1 ORDER BY number DESC LIMIT 1";
+        let query = "SELECT number FROM requests WHERE member = ?1 AND number > 0
+                     ORDER BY number DESC LIMIT 1";
         let highest = self.one(query, values![member.as_str()], |row| row.integer(0))?;
         Ok(highest.map_or(RequestNumber::NONE_USED, RequestNumber::new))
     }
@@ -137,7 +144,7 @@ impl Transaction<'_> {
     pub fn backlog(&self, member: MemberCode) -> Result<Backlog, StoreError> {
         let query = "SELECT count(*), coalesce(max(ticket), 0),
                             (SELECT coalesce(sum(length(request) + length(reply)), 0)
-                             FROM requests WHERE member = ?1)
+                             FROM requests WHERE member = ?1 AND number > 0)
                      FROM outbox WHERE member = ?1";
         let backlog = self.one(query, values![member.as_str()], |row| {
             let (queued, last) = (row.integer(0)?, Ticket(row.integer(1)?));
@@ -151,8 +158,40 @@ impl Transaction<'_> {
     /// stay.
     pub fn forget_requests(&self) -> Result<(), StoreError> {
         self.execute("DELETE FROM requests", &[])?;
+        self.forget_replies()
+    }
+
+    /// Like [`forget_requests`](Self::forget_requests), but what a gateway may still be in doubt
+    /// about is kept aside, in case `day` is opened again. That of days before `oldest` goes.
+    pub fn shelve_requests(&self, day: u32, oldest: u32) -> Result<(), StoreError> {
+        let settled = "DELETE FROM requests WHERE number > 0
+                       AND number + ?1 <= (SELECT max(number) FROM requests AS own
+                                           WHERE own.member = requests.member)
+                       AND (member, number) NOT IN (SELECT member, number FROM outbox)";
+        self.execute(settled, values![REQUESTS_SHELVED])?;
+        // A restore may have left an earlier shelf of this day, or of later ones.
+        let outdated = "DELETE FROM requests WHERE number < 0 AND (number > ?1 OR number < ?2)";
+        self.execute(outdated, values![shelf(oldest), shelf(day)])?;
+        let shelve = "UPDATE requests SET number = ?1 - number WHERE number > 0";
+        self.execute(shelve, values![shelf(day)])?;
+        self.forget_replies()
+    }
+
+    /// Puts the shelved requests of `day` in place of today's, so that none that is resent runs twice.
+    pub fn unshelve_requests(&self, day: u32) -> Result<(), StoreError> {
+        self.execute("DELETE FROM requests WHERE number > 0", &[])?;
+        let unshelve = "UPDATE requests SET number = ?1 - number WHERE number < ?1 AND number > ?2";
+        self.execute(unshelve, values![shelf(day), shelf(day) - NUMBERS_A_DAY])?;
+        self.forget_replies()
+    }
+
+    fn forget_replies(&self) -> Result<(), StoreError> {
         self.execute("DELETE FROM outbox WHERE broadcast IS NULL", &[]).map(drop)
     }
+}
+
+fn shelf(day: u32) -> i64 {
+    -i64::from(day) * NUMBERS_A_DAY
 }
 
 /// Each record behind its length in four bytes, and last a checksum of all that.

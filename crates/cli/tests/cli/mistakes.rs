@@ -124,6 +124,25 @@ fn a_serving_host_follows_an_undo_back_to_the_day_before() {
     site.ok("host verify H");
 }
 
+#[test]
+fn a_request_is_still_known_as_answered_once_its_day_is_back() {
+    let site = Site::with_market();
+    let host = site.serve_host();
+    site.enrol("F901000", &host.address);
+    site.ok("call F901000 0602");
+    let answered = || {
+        let store = rusqlite::Connection::open(site.path("H/host.db")).unwrap();
+        let query = "SELECT count(*) FROM requests WHERE number > 0";
+        store.query_row(query, [], |row| row.get::<_, i64>(0)).unwrap()
+    };
+    // The gateway's probe for the day, and the query.
+    assert_eq!(answered(), 2);
+    site.ok("host step H next-day");
+    assert_eq!(answered(), 0);
+    site.ok("host undo H");
+    assert_eq!(answered(), 2);
+}
+
 #[derive(Debug, Clone)]
 enum Action {
     Import(ImportKind, String),

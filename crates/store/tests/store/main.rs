@@ -243,6 +243,22 @@ fn replies_wait_for_their_member_until_the_day_ends(place: &Place<'_>) {
     let order: Vec<_> = queue(one).iter().map(|it| (it.number.get(), it.repeated)).collect();
     assert_eq!(order, [(99, false), (500, true)]);
 
+    // Over the days' ends go the last 256 numbers, and an older one whose reply is still owed.
+    let [settled, last] = [501, 757].map(RequestNumber::new);
+    transaction.answer(one, settled, &records(&["settled"]), &[]).unwrap();
+    transaction.delivered(queue(one)[2].ticket).unwrap();
+    transaction.answer(one, last, &records(&["last"]), &[]).unwrap();
+    transaction.shelve_requests(20_180_716, 20_180_702).unwrap();
+    assert_eq!(transaction.highest_number(one).unwrap(), RequestNumber::new(100));
+    assert_eq!(transaction.backlog(one).unwrap().stored_bytes, 0);
+    transaction.answer(one, number, &records(&["next day's"]), &[]).unwrap();
+    transaction.shelve_requests(20_180_717, 20_180_703).unwrap();
+    transaction.unshelve_requests(20_180_717).unwrap();
+    assert_eq!(transaction.request(one, number).unwrap(), Some(records(&["next day's"])));
+    transaction.unshelve_requests(20_180_716).unwrap();
+    let kept = [number, settled, last].map(|it| transaction.request(one, it).unwrap());
+    assert_eq!(kept, [Some(records(&["ask"])), None, Some(records(&["last"]))]);
+
     transaction.forget_requests().unwrap();
     assert_eq!(transaction.request(one, number).unwrap(), None);
     assert_eq!(queue(one).len(), 1);
