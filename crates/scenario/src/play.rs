@@ -182,7 +182,7 @@ impl Player<'_> {
     fn undo(&mut self, place: &Place) -> Result<Vec<Fault>, Trouble> {
         let today = self.stage.house.books()?.day();
         match self.stage.house.undo() {
-            Ok(undone) if undone.day != today => self.stage.lines.end_day().map(|()| Vec::new()),
+            Ok(undone) if undone.day != today => self.stage.lines.undo_day().map(|()| Vec::new()),
             Ok(_) => Ok(Vec::new()),
             Err(cause @ (HostError::NothingToUndo | HostError::ChangedSince(_))) => {
                 Ok(vec![place.fault(cause)])

@@ -27,6 +27,10 @@ pub(crate) struct Lines {
     host_key: PublicKey,
     wires: Wires,
     runtime: Runtime,
+    /// Each member's last request number on a day that an undo has brought back.
+    resumed: Numbers,
+    /// The same for each day that has ended, the latest last.
+    ended: Vec<Numbers>,
 }
 
 /// All sessions are driven together, so that the idle ones keep up their heartbeats.
@@ -47,6 +51,8 @@ struct Session {
     ended: Option<String>,
 }
 
+type Numbers = BTreeMap<MemberCode, RequestNumber>;
+
 impl Lines {
     pub(super) fn new(
         address: SocketAddr,
@@ -58,7 +64,15 @@ impl Lines {
             runtime.block_on(async { (Network::new(net::Limits::default()), Clock::start()) });
         let wires =
             Wires { network, clock, sessions: BTreeMap::new(), broadcasts: BTreeMap::new() };
-        Ok(Self { address, key, host_key, wires, runtime })
+        Ok(Self {
+            address,
+            key,
+            host_key,
+            wires,
+            runtime,
+            resumed: Numbers::new(),
+            ended: Vec::new(),
+        })
     }
 
     /// Signs on if need be, sends the request and waits for its reply.
@@ -70,7 +84,10 @@ impl Lines {
         if !self.wires.sessions.contains_key(&member) {
             let config = Config::new(member, self.key.clone(), self.host_key.clone());
             let mts = Member::new(config, self.address, random()?, self.wires.clock.now());
-            let (connections, number) = (Vec::new(), RequestNumber::NONE_USED);
+            let (connections, number) = (
+                Vec::new(),
+                self.resumed.get(&member).copied().unwrap_or(RequestNumber::NONE_USED),
+            );
             let session = Session { mts, connections, number, reply: None, ended: None };
             self.wires.sessions.insert(member, session);
         }
@@ -91,13 +108,27 @@ impl Lines {
         Ok(self.wires.broadcasts.entry(member).or_default())
     }
 
-    /// Waits for the host to end each session, as it does when the day changes.
     pub(crate) fn end_day(&mut self) -> Result<(), Trouble> {
+        let numbers = self.await_ends()?;
+        self.ended.push(numbers);
+        Ok(())
+    }
+
+    /// Goes back to the day before, whose request numbers are still used.
+    pub(crate) fn undo_day(&mut self) -> Result<(), Trouble> {
+        self.await_ends()?;
+        self.resumed = self.ended.pop().unwrap_or_default();
+        Ok(())
+    }
+
+    /// Waits for the host to end each session, as it does when the day changes.
+    fn await_ends(&mut self) -> Result<Numbers, Trouble> {
+        let mut numbers = std::mem::take(&mut self.resumed);
         while let Some(&member) = self.wires.sessions.keys().next() {
             self.wait(member, |session, _| session.ended.as_ref().map(drop))?;
-            self.wires.sessions.remove(&member);
+            numbers.extend(self.wires.sessions.remove(&member).map(|it| (member, it.number)));
         }
-        Ok(())
+        Ok(numbers)
     }
 
     fn wait<T>(
