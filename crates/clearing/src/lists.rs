@@ -141,7 +141,7 @@ impl Books {
     /// As the list of dividends has it, or else as an adjustment does. One that gives no record
     /// date shows its ex-date.
     fn dividend_of(&self, future: &Product, effective: Day) -> Option<Dividend> {
-        let codes = [future.code, future.deliverable().standard];
+        let codes = future.own_and_standard();
         let listed = codes.iter().find_map(|code| self.bulletin.dividends.get(&(effective, *code)));
         listed.copied().or_else(|| {
             let it = self.adjustment_of(future, effective)?;

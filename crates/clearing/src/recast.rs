@@ -80,7 +80,7 @@ impl Books {
 
     /// The adjustment announced for a product, or else for its standard contract.
     pub(crate) fn adjustment_of(&self, product: &Product, day: Day) -> Option<&ContractAdjustment> {
-        let codes = [product.code, product.deliverable().standard];
+        let codes = product.own_and_standard();
         codes.into_iter().find_map(|code| self.announced.get(&(day, code)))
     }
 
@@ -89,9 +89,7 @@ impl Books {
     #[doc(hidden)]
     pub fn may_have_carried(&self, product: ProductCode, into: Day) -> bool {
         let is_of_it = |code| {
-            self.products
-                .get(code)
-                .is_some_and(|it| [it.code, it.deliverable().standard].contains(&product))
+            self.products.get(code).is_some_and(|it| it.own_and_standard().contains(&product))
         };
         // Whatever was carried into today was priced yesterday, so most products need no search.
         self.first_day < into

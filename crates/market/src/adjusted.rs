@@ -96,6 +96,12 @@ impl Product {
         })
     }
 
+    /// The codes under which to look for what an adjusted contract inherits, its own first.
+    #[doc(hidden)]
+    pub fn own_and_standard(&self) -> [ProductCode; 2] {
+        [self.code, self.deliverable().standard]
+    }
+
     /// An adjusted contract under that public code, which still delivers what this product does.
     #[doc(hidden)]
     pub fn recoded(&self, public: ProductCode) -> Self {

@@ -84,7 +84,7 @@ impl Books {
         for row in rows.iter().filter(|row| !row.is_void()) {
             let Some(named) = self.products.get(row.product) else { continue };
             for product in held.iter().filter(|it| share_a_stock(named, it)) {
-                let codes = [product.code, product.deliverable().standard];
+                let codes = product.own_and_standard();
                 let names = |it: &ContractAdjustment| {
                     it.effective == row.effective && codes.contains(&it.product)
                 };

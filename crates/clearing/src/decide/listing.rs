@@ -1,15 +1,18 @@
 //! Bringing the built-in products into books that may have older ones, or their user's own.
 
+use std::sync::LazyLock;
+
 use twclear_market::{Product, ProductCode, Products, listing};
 
 use super::terms::values_alike;
 use crate::{Books, Decision, Event, Notice};
 
+static LISTING: LazyLock<Vec<Product>> = LazyLock::new(listing);
+
 impl Books {
     /// Whether [`take_listing`](Self::take_listing) has anything to do.
     #[doc(hidden)]
     pub fn lacks_listing(&self) -> bool {
-        static LISTING: std::sync::LazyLock<Vec<Product>> = std::sync::LazyLock::new(listing);
         self.listing != *LISTING
     }
 
@@ -22,7 +25,7 @@ impl Books {
             return decision;
         }
         let (held, mut after, mut changed) = (self.held_products(), self.products.clone(), vec![]);
-        for built_in in listing() {
+        for built_in in LISTING.iter().cloned() {
             let new = as_known(built_in.on(self.day), &self.products);
             let merged = match known_as(&new, &self.products) {
                 None => new,
@@ -45,7 +48,8 @@ impl Books {
                 changed.push(merged);
             }
         }
-        decision.events = vec![Event::ProductsListed(changed), Event::ListingTaken(listing())];
+        decision.events =
+            vec![Event::ProductsListed(changed), Event::ListingTaken(LISTING.clone())];
         decision
     }
 }
@@ -59,8 +63,8 @@ fn known_as<'a>(built_in: &Product, products: &'a Products) -> Option<&'a Produc
 /// With its future under the code that the user has given that.
 fn as_known(mut built_in: Product, products: &Products) -> Product {
     let known = |code: ProductCode| {
-        let future = listing().into_iter().find(|it| it.code == code)?;
-        known_as(&future, products).map(|it| it.code)
+        let future = LISTING.iter().find(|it| it.code == code)?;
+        known_as(future, products).map(|it| it.code)
     };
     built_in.future = built_in.future.map(|code| known(code).unwrap_or(code));
     built_in

@@ -87,7 +87,7 @@ impl Books {
         let mut alive = BTreeSet::new();
         alive.extend(carried.chain(priced).map(|series| series.contract.product));
         let row_of = |product: &Product| {
-            let codes = [product.code, product.deliverable().standard];
+            let codes = product.own_and_standard();
             codes.into_iter().find_map(|code| rows.iter().find(|row| row.product == code))
         };
         let touched =

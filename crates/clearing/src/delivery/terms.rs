@@ -93,7 +93,7 @@ impl Books {
 
     /// A product's own terms or, for an adjusted contract without any, its standard contract's.
     pub(crate) fn delivery_terms(&self, product: &Product) -> Option<&DeliveryTerms> {
-        let codes = [product.code, product.deliverable().standard];
+        let codes = product.own_and_standard();
         codes.into_iter().find_map(|code| self.delivery.terms.get(&code))
     }
 

@@ -205,8 +205,7 @@ impl<'a> Quotes<'a> {
     }
 
     fn underlying_in(&mut self, prices: &Prices, options: &Product) -> Option<Price> {
-        let mut codes =
-            [options.code, options.deliverable().standard].into_iter().chain(options.future);
+        let mut codes = options.own_and_standard().into_iter().chain(options.future);
         if let Some(price) = codes.find_map(|code| prices.get(PriceOf::Underlying(code))) {
             return Some(price);
         }
